@@ -1,5 +1,6 @@
 """Imports run one way between the library's packages, and the command line uses only public names."""
 
+import ast
 import graphlib
 import re
 from collections import defaultdict
@@ -17,6 +18,27 @@ def test_no_packages_import_each_other():
         uses[package] |= set(re.findall(r"from gopt\.(\w+)", path.read_text())) - {package}
     order = list(graphlib.TopologicalSorter(uses).static_order())  # raises on a cycle
     assert order.index("model") < order.index("arithmetic") < order.index("search")
+
+
+def imported_by(path, modules):
+    """Inside functions too."""
+    for statement in ast.walk(ast.parse(path.read_text())):
+        if isinstance(statement, ast.Import):
+            yield from (each.name for each in statement.names)
+        elif isinstance(statement, ast.ImportFrom):
+            for name in (f"{statement.module}.{each.name}" for each in statement.names):
+                yield name if name in modules else statement.module
+
+
+def test_no_files_import_each_other():
+    modules = {
+        ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__"): path
+        for folder in (ROOT / "solver", ROOT / "cli")
+        for path in folder.rglob("*.py")
+    }
+    uses = {name: set(imported_by(path, modules)) - {name} for name, path in modules.items()}
+    order = list(graphlib.TopologicalSorter(uses).static_order())  # raises on a cycle
+    assert order.index("gopt.model.graph") < order.index("gopt") < order.index("gopt_cli.main")
 
 
 def test_the_command_line_uses_only_public_names():

@@ -206,6 +206,5 @@ def call_function(function: Any, arguments: tuple[Any, ...], keywords: dict[str,
             name = f"{function.__module__}.{function.__name__}".removeprefix("numpy.")
             symbol.trace.refuse(advice.for_function(name))
         arguments = tuple(map(plain, arguments))
-    return wrapped(
-        _EMPTY.__array_function__(function, (np.ndarray,), arguments, keywords)
-    )  # NumPy's own code
+    by_numpy_itself = _EMPTY.__array_function__(function, (np.ndarray,), arguments, keywords)
+    return wrapped(by_numpy_itself)

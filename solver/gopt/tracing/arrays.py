@@ -30,17 +30,12 @@ this_thread = _ThisThread()
 
 
 class SymbolArray(np.ndarray):
-    """An array of objects: symbols and plain numbers. While it holds no symbol, it computes as floats do."""
+    """An array of objects: symbols and plain numbers. While it holds no symbol, it computes as floats do.
+
+    dispatch.py adds the hooks through which NumPy's functions take it.
+    """
 
     __array_priority__ = 1.0
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
-        return call_ufunc(ufunc, method, inputs, keywords)
-
-    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
-        from gopt.tracing.array_functions import call_function  # which is written in terms of this module
-
-        return call_function(function, arguments, keywords)
 
     def __getitem__(self, index: Any) -> Any:
         _require_plain_index(index)

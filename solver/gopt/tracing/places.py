@@ -5,18 +5,15 @@ import os
 import sys
 import traceback
 from collections.abc import Iterable
+from pathlib import Path
 from types import FrameType
 from typing import NamedTuple
 
 import numpy as np
 
-import gopt
-
 # The standard library, the installed packages, and gopt wherever it is.
-_LIBRARIES = tuple(
-    folder + os.sep
-    for folder in (os.path.dirname(os.__file__), os.path.dirname(np.__path__[0]), gopt.__path__[0])
-)
+_FOLDERS = (Path(os.__file__).parent, Path(np.__file__).parents[1], Path(__file__).parents[1])
+_LIBRARIES = tuple(f"{folder}{os.sep}" for folder in _FOLDERS)
 
 
 class Place(NamedTuple):

@@ -1,11 +1,10 @@
 """A symbol stands for a number that depends on the variables. Its operators add to the graph."""
 
-import functools
 import math
 import numbers
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
@@ -15,12 +14,6 @@ from gopt.model.operators import Operator
 from gopt.readers.builder import may_be_undefined
 from gopt.tracing import advice
 from gopt.tracing.trace import Trace
-
-# What a NumPy scalar shares with an array.
-_ARRAY_ATTRIBUTES = frozenset(
-    {"shape", "ndim", "size", "T", "real", "imag", "item", "tolist", "copy", "astype", "reshape", "ravel"}
-    | {"flatten", "squeeze", "sum", "prod", "mean", "max", "min", "clip", "round", "any", "all"}
-)
 
 
 def _forward(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
@@ -148,6 +141,7 @@ def constant(value: float | Fraction, trace: Trace) -> "Symbol":
 
 class Symbol:
     __slots__ = ("position", "trace")
+    __array_ufunc__: ClassVar[Any]  # dispatch.py sets this, and the other hooks that NumPy looks for
 
     def __init__(self, trace: Trace, position: int) -> None:
         self.trace, self.position = trace, position
@@ -211,28 +205,6 @@ class Symbol:
 
     def __hash__(self) -> NoReturn:
         self.trace.refuse(advice.for_index)
-
-    # Arrays are made of symbols, so their modules can be imported only later.
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
-        from gopt.tracing.arrays import call_ufunc
-
-        return call_ufunc(ufunc, method, inputs, keywords)
-
-    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
-        from gopt.tracing.array_functions import call_function
-
-        return call_function(function, arguments, keywords)
-
-    def __getattr__(self, name: str) -> Any:
-        """On a plain array of objects, np.sin calls a method `sin` of each, and so on."""
-        from gopt.tracing.arrays import symbol_array
-
-        if name in _ARRAY_ATTRIBUTES:
-            return getattr(symbol_array(self), name)
-        if isinstance(ufunc := vars(np).get(name), np.ufunc):
-            return functools.partial(ufunc, self)
-        raise AttributeError(f"a symbolic number has no attribute {name!r}")
 
     def __copy__(self) -> "Symbol":
         return self
