@@ -2,8 +2,8 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Host:
     run: Run
     frontier: Frontier
     keep_house: Callable[[], None]  # reports progress and saves: long work calls it now and then
-    search_part: Callable[[Model, Options], PartSearch]  # a new search, which keeps house for this one
+    new_search: Callable[[Model, Options], PartSearch]  # it keeps house for this one
 
     @property
     def lower(self) -> float:
@@ -44,6 +44,11 @@ class Host:
         """No feasible point of the model is below the bound."""
         ledger = self.frontier.ledger
         ledger.proved = max(ledger.proved, bound)
+
+    def search_part(self, model: Model, **changed_options: Any) -> PartSearch:
+        """In the time that is left. The model is made from the run's, which `relax` has widened already."""
+        options = replace(self.run.options.for_part(), relax=0.0, time_limit=self.run.seconds_left)
+        return self.new_search(model, replace(options, **changed_options))
 
     def starting_point(self) -> Array:
         """For a local search: the best point so far, else the model's own start, else a point of the box."""

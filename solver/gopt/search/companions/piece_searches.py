@@ -73,14 +73,10 @@ class PieceSearches:
         return run.goal.allowance(nearest_zero if math.isfinite(nearest_zero) else 0.0)
 
     def _new_search(self, model: Model) -> PartSearch:
-        run = self._host.run
-        options = replace(
-            run.options.for_part(),
+        return self._host.search_part(
+            model,
             gap=0.0,
             abs_gap=self._gap,
-            relax=0.0,
-            time_limit=run.seconds_left,
             max_boxes=1 + int(MEMORY_SHARE * self._host.frontier.capacity) // len(self._pieces),
+            levers=replace(self._host.run.options.levers, parts=False),  # a part may still be a chain
         )
-        levers = replace(run.options.levers, parts=False)  # a part may still be a chain
-        return self._host.search_part(model, replace(options, levers=levers))

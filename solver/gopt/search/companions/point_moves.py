@@ -127,8 +127,9 @@ class Moves:
     def _round_off(self, point: Array) -> None:
         if (ranges := self._ranges(self._run.incumbent.cutoff)) is None:
             return
-        # Rounding up the largest fractions first settles a choice of one among many.
-        keys = (np.floor(point + 1e-6) - point - (point > 0.99))[self._integers]
+        # Values that have reached 1 go first, then large fractions: that settles a choice of one among many.
+        fractions = point - np.floor(point + 1e-6)
+        keys = -np.where(point > 0.99, fractions + 1, fractions)[self._integers]
         order = self._integers[np.argsort(keys + 0.2 * self._random.random(len(keys)))]
         box = self.completion.fixing.in_turn(ranges, order, point)[: len(point)]
         start = np.clip(point, *box.T)

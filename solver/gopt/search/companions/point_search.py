@@ -89,6 +89,7 @@ class PointSearch:
                 break
             if completion.is_whole(point) and completion.is_promising(point, PROMPT_REACH):
                 self._prompt_failures += 1
+                # Without credit, ever more rarely: after 1 to 6, 8, 9, 10, 12, 16, 17, 18, 20, 24, 32, ...
                 is_due = self._credit > 0 or self._prompt_failures.bit_count() <= 2
                 if is_due and self._make(functools.partial(self._moves.settle, point))[1]:
                     self._prompt_failures = 0

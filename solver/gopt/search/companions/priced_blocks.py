@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -48,15 +47,8 @@ class PricedBlocks:
         last_box = min(max(EFFORT * run.boxes, LEAST_EFFORT), run.last_box)
 
         def lower_bound(model: Model, gap: float) -> float:
-            options = replace(
-                run.options.for_part(),
-                gap=gap,
-                abs_gap=gap,
-                relax=0.0,
-                time_limit=run.seconds_left,
-                box_limit=int(last_box - run.boxes),
-            )
-            result = self._host.search_part(model, options).solve()
+            boxes_left = int(last_box - run.boxes)
+            result = self._host.search_part(model, gap=gap, abs_gap=gap, box_limit=boxes_left).solve()
             run.boxes += result.boxes
             return result.lower
 

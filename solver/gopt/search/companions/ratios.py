@@ -79,16 +79,7 @@ class Ratios:
 
     def _try(self, excess: Model, level: float) -> None:
         host, run = self._host, self._host.run
-        options = replace(
-            run.options.for_part(),
-            gap=0.0,
-            abs_gap=0.0,
-            cutoff=0.0,
-            relax=0.0,
-            box_limit=BOXES,
-            time_limit=run.seconds_left,
-        )
-        search = host.search_part(excess, options)
+        search = host.search_part(excess, gap=0.0, abs_gap=0.0, cutoff=0.0, box_limit=BOXES)
         search.solve()
         run.boxes += search.run.boxes
         if search.lower >= 0:

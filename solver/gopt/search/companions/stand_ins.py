@@ -5,7 +5,6 @@ does not depend on a stand-in, and any search can resume it.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -38,15 +37,13 @@ class StandIn:
     def _steps(self, model: Model) -> Iterator[float]:
         """Yields the work done."""
         host, run = self._host, self._host.run
-        options = replace(
-            run.options.for_part(),
+        search = host.search_part(
+            model,
             gap=SHARE * run.options.gap,
             abs_gap=SHARE * run.options.absolute_gap,
-            relax=0.0,
-            time_limit=run.seconds_left,
             max_boxes=1 + int(SHARE * host.frontier.capacity),
         )
-        search, status, offered = host.search_part(model, options), "box_limit", None
+        status, offered = "box_limit", None
         while status == "box_limit":
             before = search.run.boxes
             search.run.last_box = before + min(TURN, run.last_box - run.boxes)
