@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import gopt
+from tests.support import seeds
 from tests.support.models import describe, random_model, with_shifted_constraints
 from tests.support.oracle import evaluate
 
@@ -41,7 +42,7 @@ def test_a_trap_is_certified(trap, path):
     assert result.feasibility != "tolerance"
 
 
-@pytest.mark.parametrize("first", range(0, 120, 30))
+@pytest.mark.parametrize("first", seeds(120)[::30])
 def test_the_certificates_of_random_models_replay(first, path):
     closed = 0
     for seed in range(first, first + 30):
@@ -51,7 +52,8 @@ def test_the_certificates_of_random_models_replay(first, path):
         assert value.may_lie_in(
             *((-math.inf, result.upper) if planted.model.maximize else (result.lower, math.inf))
         )
-        closed += result.status == "optimal"
+        if result.status == "optimal":
+            closed += 1
         if seed % 3 == 0:
             certified(with_shifted_constraints(planted.model, seed), path, box_limit=40)
     assert closed >= 15

@@ -1,8 +1,10 @@
 """The checker never accepts a bound beyond the true optimum, whatever is done to a certificate."""
 
+import contextlib
 import gzip
 import itertools
 import json
+import math
 import os
 import random
 import re
@@ -18,6 +20,9 @@ from gopt.checking.proof.steps import STEPS
 from gopt.checking.proof.text import Refusal
 from gopt.model.operators import Operator
 from tests.cli.helpers import run
+from tests.support import seeds
+from tests.support.models import describe, random_model, with_shifted_constraints
+from tests.support.oracle import evaluate
 
 # Its least value is -1.25 - c, at x = 1/2 and y = 1.
 TEXT = """var x >= -2, <= 2; var y >= -1, <= 2; var z >= -1, <= 1;
@@ -87,6 +92,23 @@ def test_a_certificate_does_not_prove_its_bound_for_a_lower_optimum(honest, prov
     assert "another model" in " ".join(gopt.check(model, result, proof=path)["failed"])
     with pytest.raises(Refusal):  # with the model's own lines put in
         proves(model, [line for line in steps_of(path) if not line.startswith(("point", "equation"))])
+
+
+def test_no_certificate_for_other_constants_beats_a_feasible_point(proves, tmp_path):
+    """Each is honest for a random model with shifted constraints, and false for the model itself."""
+    path, false_claims = tmp_path / "shifted.proof", 0
+    for seed in seeds(100):
+        planted = random_model(seed)
+        model, value = planted.model, evaluate(planted.model, planted.point).objective
+        result = gopt.solve(with_shifted_constraints(model, seed), proof=path, box_limit=40, gap=1e-2)
+        if not value.may_lie_in(*((-math.inf, result.upper) if model.maximize else (result.lower, math.inf))):
+            false_claims += 1
+        lines = [line for line in steps_of(path) if not line.startswith(("point", "equation", "follows"))]
+        with contextlib.suppress(Refusal):
+            far = from_end(proves(model, lines).far)
+            side = (-math.inf, -far) if model.maximize else (far, math.inf)
+            assert value.may_lie_in(*side), describe(model)
+    assert false_claims >= 5
 
 
 def test_a_result_may_claim_no_more_than_its_certificate(honest):
