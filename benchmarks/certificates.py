@@ -45,11 +45,8 @@ def main() -> None:
 
     count_processor_time()
     rows = []
-    print(
-        "| model | solved | checked | plain (s) | with --proof (s) | check (s) | size (MB) |\n"
-        + "|---" * 7
-        + "|"
-    )
+    print("| model | solved | checked | plain (s) | with --proof (s) | check (s) | size (MB) |")
+    print("|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder, "model.proof")
         for model in map(gopt.read, model_files(arguments.paths)):

@@ -23,7 +23,8 @@ def gaps(paths: list[Path], time_limit: float) -> None:
             result = gopt.solve(
                 model, strategy="ibba", relaxation=False, max_boxes=cap, time_limit=time_limit, threads=1
             )
-            cells.append(f"{result.gap:.2g}{'*' * (result.status == 'time_limit')} |")
+            mark = "*" if result.status == "time_limit" else ""
+            cells.append(f"{result.gap:.2g}{mark} |")
         print(f"| {model.name} |", *cells, flush=True)
 
 

@@ -42,8 +42,10 @@ def main() -> None:
         for each in results:
             low, high = float(bands[each.model]["low"]), float(bands[each.model]["high"])
             value, slack = each.upper if each.sense == "minimize" else each.lower, gap * max(1, abs(low))
-            found += low - slack <= value <= high + slack
-            wrong += each.lower > high or each.upper < low
+            if low - slack <= value <= high + slack:
+                found += 1
+            if each.lower > high or each.upper < low:
+                wrong += 1
         shown = [each for each in results if each.model in own] or [
             max(results, key=lambda each: each.seconds)
         ]

@@ -33,10 +33,8 @@ def run_scip(path: Path, gap: float, time_limit: float) -> Outcome:
 
 def run_gopt(path: Path, gap: float, time_limit: float) -> Outcome:
     """It is checked against the reference.csv beside the model, if there is one."""
-    result, table = (
-        gopt.solve(path, gap=gap, time_limit=time_limit, threads=1),
-        path.with_name("reference.csv"),
-    )
+    result = gopt.solve(path, gap=gap, time_limit=time_limit, threads=1)
+    table = path.with_name("reference.csv")
     reference = read_references(str(table)).get(path.stem) if table.exists() else None
     is_wrong = reference is not None and reference.contradicts(result)
     return Outcome(

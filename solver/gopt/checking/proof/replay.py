@@ -115,12 +115,8 @@ class Tree:
     """
 
     def __init__(self, facts: Facts, goal: int, target: End, kept: list[int]) -> None:
-        self._facts, self._goal, self._target, self._kept = (
-            facts,
-            goal,
-            target,
-            list(dict.fromkeys([goal, *kept])),
-        )
+        self._facts, self._goal, self._target = facts, goal, target
+        self._kept = list(dict.fromkeys([goal, *kept]))  # the goal first
         self._root = facts.box.copy()
         self._root.narrow(goal, Interval(ENTIRE.low, target))
         self._open: dict[int, list[Interval] | None] = {}
