@@ -3,7 +3,9 @@ import math
 
 import pyomo.environ as pyomo
 import pytest
+from pyomo.core.base.matrix_constraint import MatrixConstraint
 from pyomo.network import Arc
+from pyomo.repn.beta.matrix import compile_block_linear_constraints
 
 import gopt
 
@@ -81,6 +83,33 @@ def test_expressions(objective, minimum):
     model.f = pyomo.Objective(expr=objective(model.x, model.p))
     result = gopt.solve(model, box_limit=10_000)
     assert (result.lower, result.upper) == pytest.approx((minimum, minimum), abs=1e-5)
+
+
+def with_matrix(model):
+    x, y = model.x.values()
+    weights, columns, starts = [1, 2, 1, -1, 1], [0, 1, 0, 1, 0], [0, 2, 4, 5]
+    model.rows = MatrixConstraint(weights, columns, starts, [None, 1, 9], [7, 1, math.inf], [x, y])
+
+
+def with_compiled_matrix(model):
+    x, y = model.x.values()
+    model.stated = pyomo.ConstraintList(rule=[x + 2 * y <= 7, x - y == 1, x >= 9])
+    compile_block_linear_constraints(model, "rows")
+
+
+@pytest.mark.parametrize("add_rows", [with_matrix, with_compiled_matrix])
+def test_a_matrix_constraint(add_rows):
+    model = pyomo.ConcreteModel()
+    model.x = pyomo.Var([1, 2], bounds=(0, 4))
+    model.f = pyomo.Objective(expr=model.x[2], sense=pyomo.maximize)
+    model.dual = pyomo.Suffix(direction=pyomo.Suffix.IMPORT)
+    add_rows(model)
+    assert gopt.solve(model).status == "infeasible"
+    model.rows[2].deactivate()
+    result = gopt.solve(model, load=True, details=True)
+    assert result.x == pytest.approx({"x[1]": 3, "x[2]": 2})
+    assert list(result.constraints) == ["rows[0]", "rows[1]"]
+    assert model.dual[model.rows[0]] == pytest.approx(1 / 3)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 """Finds what restricts a Pyomo model, in its blocks and its disjuncts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyomo
+from pyomo.common.collections import ComponentSet
 from pyomo.core.base.piecewise import PiecewiseData
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity
@@ -36,8 +37,10 @@ class Restriction(NamedTuple):
             own = component.variables
         elif is_big_m_piecewise(component):
             own = component.referenced_variables()
+        elif is_complementarity(component):
+            own = component._args
         else:
-            own = component._args if is_complementarity(component) else [component.expr]
+            own = [component.body if is_matrix_row(component) else component.expr]
         return [*own, *self.indicators]
 
 
@@ -78,7 +81,7 @@ class Components:
 
     def _members(self, block: Any, kinds: Any, indicators: tuple[Any, ...]) -> Iterator[Any]:
         """Each once, though a Reference may list it again."""
-        for member in block.component_data_objects(kinds, active=True, descend_into=False):
+        for member in active_members(block, kinds, descend_into=False):
             if (key := (id(member), *map(id, indicators))) not in self._seen:
                 self._seen.add(key)
                 yield member
@@ -87,6 +90,17 @@ class Components:
         if indicators:
             cause = f"a disjunct cannot hold this {component.ctype.__name__}; move it to the model"
             raise self._source.error(cause, component.name)
+
+
+def active_members(block: Any, kinds: Any, *, descend_into: Any) -> ComponentSet:
+    """Pyomo's own `component_data_objects` raises TypeError on a MatrixConstraint."""
+    components = block.component_objects(kinds, active=True, descend_into=descend_into)
+    return ComponentSet(member for component in components for member in component.values() if member.active)
+
+
+def is_matrix_row(component: Any) -> bool:
+    """It has a body and sides, but no `expr`. Pyomo's two MatrixConstraint classes are both Mappings."""
+    return isinstance(component.parent_component(), Mapping)
 
 
 def is_complementarity(component: Any) -> bool:

@@ -8,6 +8,7 @@ import pyomo.environ as pyomo
 from pyomo.gdp import Disjunct
 
 from gopt.errors import InputError
+from gopt.readers.pyomo.components import active_members
 from gopt.readers.pyomo.expressions import Translator
 
 
@@ -35,4 +36,4 @@ def load_duals(block: Any, constraints: Mapping[str, Mapping[str, Any]]) -> None
 
 
 def _active(block: Any, kind: type) -> Any:
-    return block.component_data_objects(kind, active=True, descend_into=(pyomo.Block, Disjunct))
+    return active_members(block, kind, descend_into=(pyomo.Block, Disjunct))

@@ -27,6 +27,7 @@ from gopt.readers.pyomo.components import (
     Restriction,
     is_big_m_piecewise,
     is_complementarity,
+    is_matrix_row,
     is_ruled_out,
 )
 from gopt.readers.pyomo.details import imports_duals, load_duals, named_expressions
@@ -195,7 +196,10 @@ class PyomoReader:
             return reformulations.complementary(self._graph, *map(self._operand, component._args))
         if is_big_m_piecewise(component):
             return self._piecewise(component)
-        lower, body, upper = component.to_bounded_expression()
+        if is_matrix_row(component):
+            lower, body, upper = component.lower, component.body, component.upper
+        else:
+            lower, body, upper = component.to_bounded_expression()
         sides = side(lower, -math.inf), side(upper, math.inf)
         return [Row(expression(body), *sides)]
 
