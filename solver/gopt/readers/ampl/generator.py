@@ -14,6 +14,7 @@ from gopt.readers.ampl.estimate import estimates
 from gopt.readers.ampl.evaluator import Evaluator
 from gopt.readers.ampl.symbols import Symbol
 from gopt.readers.ampl.syntax import Complements, Not, Reduction
+from gopt.readers.ampl.undefined import undefined_expressions
 from gopt.readers.ampl.values import Key, Term, Value, member_name
 from gopt.readers.builder import ModelBuilder, Objective, Side
 from gopt.readers.infix.lexer import Token
@@ -22,6 +23,7 @@ from gopt.readers.infix.syntax import Chain, Expression
 from gopt.readers.reformulations import SOS_SUFFIXES, Operand, complementary, sets_from_suffixes
 
 MIRRORED = {"<=": ">=", ">=": "<=", "=": "=", "==": "=="}
+UNDEFINED = "is undefined: it divides by zero, or takes a function outside its domain"
 
 
 class Generator:
@@ -30,6 +32,7 @@ class Generator:
         self._position = evaluator.arithmetic.position
         self._starts: dict[int, int] = {}  # an expression for each variable that has a starting value
         self._suffixes: dict[str, dict[int, Fraction]] = {}
+        self._bound_terms: list[tuple[Symbol, Key, Term]] = []  # bounds that are not rational
 
     def generate(self) -> None:
         symbols = self._evaluator.symbols.values()
@@ -50,6 +53,7 @@ class Generator:
                 self._expand(symbol, "model", rows[symbol.kind])
         if self._suffixes:
             self._special_ordered_sets()
+        self._require_defined_constants()
         variables = self._builder.variables
         starts = estimates(self._builder.graph, list(self._starts.values()), variables)
         for index, start in zip(self._starts, starts, strict=True):
@@ -93,6 +97,7 @@ class Generator:
         bounds = [_closed(word, self._evaluator.value(tree)) for word, tree in declaration.restrictions]
         if key in symbol.fixed:
             bounds.append(("=", self._fixed_value(symbol, key, bounds)))
+        self._bound_terms += [(symbol, key, value) for _, value in bounds if isinstance(value, Term)]
         lower: Bound = ZERO if "binary" in declaration.flags else -math.inf
         upper: Bound = ONE if "binary" in declaration.flags else math.inf
         for relation, value in bounds:
@@ -183,6 +188,25 @@ class Generator:
             builder.restrict_by(sets_from_suffixes(builder.graph, self._suffixes, builder.leaves()))
         except ValueError as error:
             raise self._builder.source.error(str(error)) from None
+
+    def _require_defined_constants(self) -> None:
+        builder = self._builder
+        roots = [objective.expression for objective in builder.objectives[:1]]
+        roots += [row.body for row in builder.constraints]
+        roots += [expression for _, expression in builder.definitions]
+        undefined = undefined_expressions(builder.graph, roots)
+        if not undefined:
+            return
+        for entry, term in self._store.parameter_terms():
+            if term.position in undefined:
+                symbol, cause = entry.symbol, f"the value of {entry} {UNDEFINED}"
+                if given := symbol.given.get(entry.key):
+                    raise given.source.error_at(given.token.offset, cause)
+                raise symbol.source.error_at(symbol.declaration.token.offset, cause)
+        for symbol, key, term in self._bound_terms:
+            if term.position in undefined:
+                cause = f"a bound or the fixed value of {member_name(symbol.name, key)} {UNDEFINED}"
+                raise symbol.source.error_at(symbol.declaration.token.offset, cause)
 
     def _expression(self, tree: Expression) -> int:
         return self._position(self._evaluator.value(tree))

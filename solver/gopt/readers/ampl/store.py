@@ -1,5 +1,6 @@
 """The values of declared names, worked out when first needed and then remembered."""
 
+from collections.abc import Iterator
 from copy import copy
 from fractions import Fraction
 from typing import NamedTuple
@@ -55,6 +56,12 @@ class Store:
         members = self._get(Entry(symbol, key, False))
         assert isinstance(members, Members)
         return members
+
+    def parameter_terms(self) -> Iterator[tuple[Entry, Term]]:
+        """The parameters worked out so far that are not rational, each after those that it needs."""
+        for entry, value in self._constants.items():
+            if entry.symbol.kind == "parameter" and isinstance(value, Term):
+                yield entry, value
 
     def closed_set(self, tree: Expression) -> Members:
         """A set in a declaration that uses no dummy, and so is the same for every subscript."""
