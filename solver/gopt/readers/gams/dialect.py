@@ -24,6 +24,8 @@ _SKIPPED_LINES = (
 NEED_SETS = ("set", "sets", "alias", "table", "sum", "prod", "smin", "smax")
 USE_CONVERT = "GAMS's Convert (option solver=convert;) writes the model without sets"
 
+CLOSING_BRACKETS = {"(": ")", "[": "]", "{": "}"}  # all three kinds mean the same
+
 # What may follow a name in its declaration, on the same line, to explain it.
 UNQUOTED_TEXT = re.compile(r"""[ \t]+[^\s,;/'"(=.][^,;/\n]*""")
 

@@ -59,12 +59,19 @@ class ExpressionReader(AlgebraParser):
     def spelling(self, name: Token) -> str:
         return self.source.text[name.offset : name.offset + len(name.text)]
 
+    def unsigned_operand(self) -> Expression:
+        if not (opening := self.accept(*dialect.CLOSING_BRACKETS)):
+            return super().unsigned_operand()
+        inner = self.nested()
+        self.expect(dialect.CLOSING_BRACKETS[opening.text])
+        return inner
+
     def named_operand(self, name: Token) -> Expression:
         if self.accept("."):
             self.data_references += 1
             return Attribute(name, self.name("an attribute"))
-        if self.accept("("):
-            return self._call(name)
+        if opening := self.accept(*dialect.CLOSING_BRACKETS):
+            return self._call(name, dialect.CLOSING_BRACKETS[opening.text])
         if name.text in self.scalars:
             self.data_references += 1
         elif name.text not in self.variables and name.text not in ("pi", "eps", "inf"):
@@ -92,12 +99,12 @@ class ExpressionReader(AlgebraParser):
         default = {"lo": lower, "up": upper, "l": 0}[name]
         return default if math.isinf(default) else self.graph.number(int(default))
 
-    def _call(self, name: Token) -> Expression:
+    def _call(self, name: Token, closing: str) -> Expression:
         if name.text in self.variables or name.text in self.scalars:
             raise self.needs_sets("indexed names", name)
         if name.text not in dialect.FUNCTIONS:
             raise self.error(f"the function '{name.text}' is not supported", name)
-        arguments, arity = self.list_until(")"), dialect.FUNCTIONS[name.text].arity
+        arguments, arity = self.list_until(closing), dialect.FUNCTIONS[name.text].arity
         if arity not in (None, len(arguments)):
             raise self.error(f"'{name.text}' takes {arity} argument(s), not {len(arguments)}", name)
         if name.text in dialect.REAL_POWERS:

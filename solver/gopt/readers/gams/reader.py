@@ -65,7 +65,7 @@ class GamsReader(ExpressionReader):
                 self._equations[self._new(name)] = _Equation(name)
         elif word.text in ("model", "models"):
             self._declare_model()
-        elif self.token.text == "(":
+        elif self.token.text in dialect.CLOSING_BRACKETS:
             raise self.needs_sets("indexed names", word)
         elif self.accept("."):
             self._assign_attribute(word)
@@ -126,7 +126,7 @@ class GamsReader(ExpressionReader):
                 cause = "what follows this name only explains it; put commas between variables"
                 logger.warning("%s", self.error(cause))
         name = self.name()
-        if self.token.text == "(":
+        if self.token.text in dialect.CLOSING_BRACKETS:
             raise self.needs_sets("indexed names", name)
         if self.token.kind == "string":
             self.advance()
