@@ -270,6 +270,21 @@ def test_what_later_changes_do(read, caplog, text, bounds, rows, warning):
     assert warning in caplog.text and bool(caplog.text) == bool(warning)
 
 
+@pytest.mark.parametrize(
+    "half",  # as written; as meant, each may be a little less
+    [
+        "0.333333333333333 + 0.166666666666667",
+        "sqrt(0.333333333333333 - 0.083333333333333)",
+        "1e6^(0.333333333333333 + 0.166666666666667) / 2000",
+        "log10(0.333333333333333 - 0.233333333333333) / -2",
+    ],
+)
+def test_rounded_numbers_keep_their_doubt_where_they_equal_exact_ones(read, half):
+    model = read(f"var x >= 0, <= 0.5; c: x >= ({half}) + 1e-15;")
+    assert gopt.solve(model).status != "infeasible"
+    assert gopt.solve(model, feas_tol=0).status == "infeasible"
+
+
 def test_variables_that_print_alike_get_different_names(read):
     model = read(
         """set T := {("a','b", 'c'), ('a', "b','c")}; var x {T}; var y {{1/3, 0.3333333333333333}};"""

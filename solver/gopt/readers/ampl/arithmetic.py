@@ -8,15 +8,16 @@ import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeGuard
 
 from gopt.model import conditions
 from gopt.model.graph import ONE, Graph, bits
 from gopt.model.operators import Operator
+from gopt.model.rounded import doubt_of
 from gopt.readers.ampl.enclosure import Enclosures
 from gopt.readers.ampl.errors import Fault
 from gopt.readers.ampl.limits import Budget
-from gopt.readers.ampl.values import Term, Value, simplest
+from gopt.readers.ampl.values import Rational, Term, Value, simplest
 from gopt.readers.library import LIBRARY
 from gopt.readers.operations import EXTREMES, FUNCTIONS, call, weighted_sum
 from gopt.readers.reformulations import piecewise_linear
@@ -53,7 +54,6 @@ class Arithmetic:
     def __init__(self, graph: Graph, budget: Budget) -> None:
         self._graph, self._budget = graph, budget
         self._enclosures = Enclosures(graph, budget.spend)
-        self._numbers: dict[int | Fraction, int] = {}
 
     def position(self, value: Value) -> int:
         """The value as an expression in the graph."""
@@ -63,9 +63,7 @@ class Arithmetic:
             raise Fault("Infinity can only be a bound, or a whole side of a constraint")
         if isinstance(value, str):
             raise Fault(f"expected a number, found the string {quoted(value)}")
-        if value not in self._numbers:
-            self._numbers[value] = self._graph.number(value)
-        return self._numbers[value]
+        return self._graph.number(value)
 
     def sum(self, signed: Iterable[tuple[int, Value]]) -> Value:
         whole, infinities, terms = 0, set(), []
@@ -113,7 +111,7 @@ class Arithmetic:
                 return self.subtract(left, self.multiply(right, self.binary("div", left, right)))
             case "less":
                 return self.extreme("max", [self.subtract(left, right), 0])
-        if right == HALF and (root := _rational_root(left)) is not None:
+        if _is_exact(right) and right == HALF and (root := _rational_root(left)) is not None:
             return root
         return self._in_graph(Graph.power, left, right)
 
@@ -140,7 +138,7 @@ class Arithmetic:
                 return Term(self._graph.apply(Operator.ATAN2, *map(self.position, arguments)))
             case "sqrt" if (root := _rational_root(first)) is not None:
                 return root
-        if isinstance(first, int | Fraction) and (name, first) in RATIONAL_POINTS:
+        if _is_exact(first) and (name, first) in RATIONAL_POINTS:
             return RATIONAL_POINTS[name, first]
         return self._value(call(self._graph, name, [self.position(first)]))
 
@@ -244,8 +242,13 @@ class Arithmetic:
         return simplest(number)
 
 
+def _is_exact(value: Value) -> TypeGuard[Rational]:
+    """A rounded number equals the fraction that was written, so a lookup by value would lose its doubt."""
+    return isinstance(value, int | Fraction) and not doubt_of(value)
+
+
 def _rational_root(value: Value) -> Value | None:
-    if not isinstance(value, int | Fraction) or value < 0:
+    if not _is_exact(value) or value < 0:
         return None
     root = Fraction(math.isqrt(value.numerator), math.isqrt(value.denominator))
     return simplest(root) if root * root == value else None
