@@ -79,7 +79,9 @@ def test_a_bound_takes_a_scalar_at_once_and_an_equation_at_solve(read):
 
 
 def test_a_missing_semicolon_hides_no_declaration(read):
-    model = read(GMS.replace("Positive Variables", "Option limrow = 0\nPositive Variables"), "model.gms")
+    model = read(
+        GMS.replace("Positive Variables", "Option limrow = 0\nlimcol = 0\nPositive Variables"), "model.gms"
+    )
     assert model.variables[0].lower == 0
 
 
@@ -93,6 +95,7 @@ def test_a_missing_comma_between_variables_is_pointed_out(read, caplog):
     ("old", "new", "cause"),
     [
         ("later = 7;", "", "line 8: the scalar 'later' has been given no value"),
+        ("later = 7", "Display rate\nlater = 7", "expected ';', found 'later'"),
         ("later = 7", "later = x", "depends on a variable"),
         ("later = 7", "later = top", "as a bound"),
         ("later = 7", "x = 7", "not declared as a scalar"),
@@ -142,6 +145,7 @@ def test_a_long_sum(read):
         ("e3..  exp(x) =G= -y;", "", "never defined"),
         ("e3..", "e1..", "defined twice"),
         ("x.up = 4", "x.up = y", "depends on a variable"),
+        ("x.up = 4", "Option limrow = 0\nx.up = 4", "expected ';', found 'x'"),
         ("b.fx = 1", "b.up = 2", "outside 0..1"),
         ("b.fx = 1", "b.prior = inf", "relaxes integrality"),
         ("e1.m", "e1.lo", "'.lo' is not supported"),

@@ -29,6 +29,9 @@ CLOSING_BRACKETS = {"(": ")", "[": "]", "{": "}"}  # all three kinds mean the sa
 # What may follow a name in its declaration, on the same line, to explain it.
 UNQUOTED_TEXT = re.compile(r"""[ \t]+[^\s,;/'"(=.][^,;/\n]*""")
 
+# `a =` or `x.up =`
+ASSIGNMENT = re.compile(r"\w+(?:\.\w+)?\s*=")
+
 GAMS = Dialect(
     tokens=token_pattern(
         comment=f"(?im:^(?:{'|'.join(_SKIPPED_LINES)}))",

@@ -96,15 +96,23 @@ class GamsReader(ExpressionReader):
             self.expect(";")
 
     def _pass_over(self) -> bool:
-        if self.accept("option", "options", "display"):
-            while self.token.text != ";" and self.token.kind != "end":
-                if self._starts_line() and self.token.text in dialect.STATEMENT_WORDS:
-                    return True
-                if self.token.text in ("clear", "kill", "intvarup") or self.token.text.startswith("$"):
-                    raise self.error(f"'{self.token.text}' may change the model, and is not supported")
-                self.advance()
-            return bool(self.expect(";"))
-        return bool(self.accept(";"))
+        """Whether the next statement was Option, Display or an empty one."""
+        if not self.accept("option", "options", "display"):
+            return bool(self.accept(";"))
+        while self.token.text != ";" and self.token.kind != "end":
+            if self._starts_line() and self.token.text in dialect.STATEMENT_WORDS:
+                return True
+            if self._starts_line() and self._starts_assignment():  # or a forgotten semicolon would hide it
+                break
+            if self.token.text in ("clear", "kill", "intvarup") or self.token.text.startswith("$"):
+                raise self.error(f"'{self.token.text}' may change the model, and is not supported")
+            self.advance()
+        self.expect(";")
+        return True
+
+    def _starts_assignment(self) -> bool:
+        match = dialect.ASSIGNMENT.match(self.source.text, self.token.offset)
+        return match is not None and self._is_declared(self.token)
 
     def _list(self, read_name: Callable[[], Token]) -> Iterator[Token]:
         """Names that a comma or a new line separates. The caller may read on after each."""
