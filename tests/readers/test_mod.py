@@ -213,6 +213,7 @@ def test_a_syntax_error_has_a_caret(refusal):
         ("minimize f: " + "1" * 5000 + ";", "at most 2000 characters"),
         ("minimize f: gamma(x);", "function gamma is not supported"),
         ("minimize f: sin(x, y);", "one argument"),
+        ("minimize f: min();", "at least one argument"),
         ("minimize f: <<0, 1; -1, 1>> x;", "one more slope"),
         ("minimize f: <<1, 0; -1, 1, 2>> x;", "must not decrease"),
         ("minimize f: <<y; -1, 1>> x;", "only constants"),

@@ -103,7 +103,7 @@ class Arithmetic:
                 return self.multiply(left, right)
             case "/":
                 return self._in_graph(Graph.divide, left, right)
-            case "div" | "mod" if isinstance(left, int) and isinstance(right, int) and left >= 0 < right:
+            case "div" | "mod" if _is_natural(left) and _is_natural(right) and right != 0:
                 return left // right if symbol == "div" else left % right
             case "div":
                 return self._truncate(self.binary("/", left, right))
@@ -116,9 +116,11 @@ class Arithmetic:
         return self._in_graph(Graph.power, left, right)
 
     def call(self, name: str, arguments: list[Value]) -> Value:
-        if name in EXTREMES and arguments:
+        if name in EXTREMES:
+            if not arguments:
+                raise Fault(f"{name} takes at least one argument")
             return self.extreme(name, arguments)
-        counts = ARGUMENT_COUNTS.get(name, (1, 2))
+        counts = ARGUMENT_COUNTS[name]
         if len(arguments) not in counts:
             wanted = "one argument" if counts == (1,) else f"{' or '.join(map(str, counts))} arguments"
             raise Fault(f"{name} takes {wanted}, not {len(arguments)}")
@@ -240,6 +242,10 @@ class Arithmetic:
             return Term(position)
         self._budget.spend(bits(number) // 16)  # long numbers take time and room
         return simplest(number)
+
+
+def _is_natural(value: Value) -> TypeGuard[int]:
+    return isinstance(value, int) and value >= 0
 
 
 def _is_exact(value: Value) -> TypeGuard[Rational]:
