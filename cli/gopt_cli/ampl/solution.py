@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import gopt
+from gopt_cli.files import explaining_errors
 from gopt_cli.summary import report
 
 # Callers go by the hundreds: 0 solved, 200 infeasible, 300 unbounded, 400 stopped by a limit.
@@ -49,10 +50,8 @@ def write(path: Path, model_path: Path, message: str, result: gopt.Result) -> No
     duals = _duals(result) if len(result.constraints or ()) == constraints else []
     lines += [constraints, len(duals), variables, len(values), *tolerance]
     lines += [*duals, *values, f"objno 0 {result_code(result)}"]
-    try:
+    with explaining_errors(str(path)):
         path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-    except OSError as error:
-        raise gopt.InputError(f"{path}: cannot write: {error.strerror}") from None
 
 
 def _read_header(path: Path) -> tuple[list[int], list[float], int, int]:

@@ -6,7 +6,7 @@ import gopt
 from gopt_cli import plots, terminal
 from gopt_cli.bench.saved_run import read_rows
 from gopt_cli.bench.table import grid
-from gopt_cli.bench.totals import totals
+from gopt_cli.bench.totals import SHIFT_SECONDS, totals
 from gopt_cli.exit_codes import ExitCode
 from gopt_cli.files import checked_suffix, replace_text
 from gopt_cli.grids import DOCUMENTS, as_text
@@ -47,7 +47,8 @@ def report(
         table = comparison.grid()
         note = (
             f"Totals are over the {counted(len(comparison.common), 'model', 'models')} that every run has.\n"
-            f"The mean is geometric, shifted by 1 s, with unsolved counted at {comparison.time_limit:g} s."
+            f"The mean is geometric, shifted by {SHIFT_SECONDS:g} s, "
+            f"with unsolved counted at {comparison.time_limit:g} s."
         )
     terminal.show(f"{as_text(table)}\n\n{note}")
     if out and suffix:

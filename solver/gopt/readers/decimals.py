@@ -11,6 +11,8 @@ from gopt.readers.source import quoted
 MAX_EXPONENT = 2000
 MAX_LENGTH = 2000
 
+COMMA_HINT = "; write decimals with a point, not a comma"
+
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eEdD]([+-]?\d+))?", re.ASCII)
 
 
@@ -21,7 +23,7 @@ def exact_decimal(text: str) -> Fraction:
         raise ValueError(f"a number may have at most {MAX_LENGTH} characters")
     parts = _DECIMAL.fullmatch(text)
     if not parts:
-        hint = "; write decimals with a point, not a comma" if re.search(r"\d,\d", text) else ""
+        hint = COMMA_HINT if re.search(r"\d,\d", text) else ""
         raise ValueError(f"expected a number, found {quoted(text)}{hint}")
     sign, whole, decimals, exponent = parts.groups("")
     scale = int(exponent or 0)

@@ -6,18 +6,13 @@ from typing import NamedTuple
 from gopt.model import conditions
 from gopt.model.graph import ONE, Graph
 from gopt.model.operators import Operator
-from gopt.readers.operations import normal_distribution
+from gopt.readers.operations import logistic, normal_distribution
 from gopt.readers.source import quoted
 
 
 class Function(NamedTuple):
     arity: int
     build: Callable[..., int]  # from the graph and the arguments
-
-
-def _logistic(graph: Graph, x: int) -> int:
-    decay = graph.apply(Operator.EXP, graph.negate(x))
-    return graph.divide(graph.number(1), graph.linear([(ONE, decay)], ONE))
 
 
 def _signed_power(graph: Graph, x: int, exponent: int) -> int:
@@ -35,7 +30,7 @@ def _normal_tail(graph: Graph, x: int) -> int:
 
 
 LIBRARY = {
-    "logistic": Function(1, _logistic),
+    "logistic": Function(1, logistic),
     "signpow": Function(2, _signed_power),
     "gsl_sf_erf": Function(1, lambda graph, x: graph.apply(Operator.ERF, x)),
     "gsl_sf_erfc": Function(1, lambda graph, x: graph.apply(Operator.ERFC, x)),

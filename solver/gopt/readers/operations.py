@@ -25,6 +25,11 @@ def call(graph: Graph, function: str, arguments: list[int]) -> int:
     return graph.apply(FUNCTIONS[function], *arguments)
 
 
+def logistic(graph: Graph, x: int) -> int:
+    decay = graph.apply(Operator.EXP, graph.negate(x))
+    return graph.divide(graph.number(1), graph.linear([(ONE, decay)], ONE))
+
+
 def normal_distribution(graph: Graph, x: int) -> int:
     """The standard normal distribution function: erfc(-x / sqrt(2)) / 2, accurate in the left tail."""
     half = Fraction(1, 2)

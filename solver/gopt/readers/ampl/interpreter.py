@@ -12,6 +12,7 @@ from gopt.readers.ampl.limits import MAX_DIMENSION
 from gopt.readers.ampl.parser import Parser
 from gopt.readers.ampl.symbols import Symbol
 from gopt.readers.ampl.syntax import Branch, Command, Data, DataFile, Declaration, Loop, Solve, Statement
+from gopt.readers.decimals import COMMA_HINT
 from gopt.readers.infix.lexer import tokenize
 from gopt.readers.reformulations import SOS_SUFFIXES
 from gopt.readers.source import Source
@@ -94,7 +95,7 @@ class Interpreter:
             reader.read()
         except Fault as fault:
             if re.search(r"\d,\d", source.text[statement.token.offset : statement.words[-1].offset + 1]):
-                fault.cause += "; write decimals with a point, not a comma"
+                fault.cause += COMMA_HINT
             raise
         for symbol in reader.changed:
             self._evaluator.store.forget(symbol)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from gopt.errors import InputError
 from gopt.model.graph import ONE, ZERO
 from gopt.model.model import Bound
-from gopt.readers.decimals import exact_decimal
+from gopt.readers.decimals import COMMA_HINT, exact_decimal
 from gopt.readers.source import Source, quoted
 
 _FIELD = re.compile(r"'.*'|[:,\[\]]|[^\s:,\[\]]+")
@@ -95,7 +95,7 @@ class _Line:
             raise self._unexpected("the end of the line", self.word())
 
     def _unexpected(self, wanted: str, found: str) -> InputError:
-        hint = "; write decimals with a point, not a comma" if found == "," else ""
+        hint = COMMA_HINT if found == "," else ""
         return self.error(f"expected {wanted}, found {quoted(found)}{hint}")
 
 

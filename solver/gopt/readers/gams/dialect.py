@@ -8,7 +8,7 @@ from gopt.model.operators import Operator
 from gopt.readers.infix.algebra import ARITHMETIC, ATAN2, COMMON_FUNCTIONS, LEFT_POWER, Function, standard
 from gopt.readers.infix.lexer import token_pattern
 from gopt.readers.infix.parser import Dialect
-from gopt.readers.operations import normal_distribution
+from gopt.readers.operations import logistic, normal_distribution
 
 # Lines that cannot change the model. Any other dollar control option becomes a token, and is refused.
 _SKIPPED_LINES = (
@@ -58,11 +58,6 @@ def _logarithm_to_base_two(graph: Graph, x: int) -> int:
     return graph.divide(graph.apply(Operator.LOG, x), graph.apply(Operator.LOG, graph.number(2)))
 
 
-def _sigmoid(graph: Graph, x: int) -> int:
-    one = graph.number(1)
-    return graph.divide(one, graph.sum([one, graph.apply(Operator.EXP, graph.negate(x))]))
-
-
 FUNCTIONS = {
     **COMMON_FUNCTIONS,
     **{f"arc{name}": standard(f"a{name}") for name in ("sin", "cos", "tan")},
@@ -72,7 +67,7 @@ FUNCTIONS = {
     "log": standard("log"),
     "log10": standard("log10"),
     "log2": Function(1, _logarithm_to_base_two),
-    "sigmoid": Function(1, _sigmoid),
+    "sigmoid": Function(1, logistic),
 }
 REAL_POWERS = ("rpower", "vcpower", "cvpower")  # other names for **
 

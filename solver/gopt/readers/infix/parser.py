@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum, auto
 
 from gopt.errors import InputError
-from gopt.readers.decimals import exact_decimal
+from gopt.readers.decimals import COMMA_HINT, exact_decimal
 from gopt.readers.infix.lexer import Token, tokenize
 from gopt.readers.infix.syntax import Call, Chain, Expression, Number, Reference, Signed
 from gopt.readers.source import Source, quoted
@@ -135,7 +135,7 @@ class ExpressionParser:
         if feature := self.dialect.unsupported.get(token.text):
             return self.error(f"{feature} ('{token.text}') are not supported")
         is_decimal_comma = re.search(r"\d,\d", self.source.text[max(0, token.offset - 2) : token.offset + 2])
-        hint = "; write decimals with a point, not a comma" if is_decimal_comma else ""
+        hint = COMMA_HINT if is_decimal_comma else ""
         return self.error(f"expected {wanted}, found {quoted(token.text)}{hint}")
 
     def _precedence(self) -> Precedence:

@@ -15,20 +15,11 @@ from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 from gopt.errors import InputError
 from gopt.model import conditions
 from gopt.model.graph import ZERO, Graph
-from gopt.model.operators import Operator
 from gopt.readers.builder import Side
 from gopt.readers.decimals import meant_by
 from gopt.readers.library import LIBRARY, not_in_library
-from gopt.readers.operations import call
+from gopt.readers.operations import FUNCTIONS, call
 from gopt.readers.pyomo.logic import logical_operation
-
-_FUNCTIONS = {
-    name: Operator[name.upper()]
-    for name in (
-        *("abs", "floor", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan"),
-        *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
-    )
-}
 
 
 class Translator:
@@ -122,8 +113,8 @@ def _operation(graph: Graph, node: Any, arguments: list[int]) -> int | None:
             return graph.power(*arguments)
         case nodes.UnaryFunctionExpression() if node.getname() == "ceil":
             return conditions.ceiling(graph, *arguments)
-        case nodes.UnaryFunctionExpression() if node.getname() in _FUNCTIONS:
-            return graph.apply(_FUNCTIONS[node.getname()], *arguments)
+        case nodes.UnaryFunctionExpression() if node.getname() in FUNCTIONS:
+            return call(graph, node.getname(), arguments)
         case MinExpression() | MaxExpression():
             return call(graph, "min" if isinstance(node, MinExpression) else "max", arguments)
         case nodes.Expr_ifExpression():
