@@ -38,9 +38,8 @@ class BackgroundSolve:
                 terminal.set_live_line(progress_line(self._latest))
             self._thread.join(REFRESH_SECONDS)
         self._thread.join(PATIENCE_SECONDS)
-        if ((self._saves or self._finds_regions) and self._latest.boxes) or (
-            self._certifies and self.history
-        ):
+        has_searched, has_reported = self._latest.boxes > 0, bool(self.history)
+        if ((self._saves or self._finds_regions) and has_searched) or (self._certifies and has_reported):
             self._thread.join()  # until its file is written, or its regions are found
         if self._error:
             raise self._error

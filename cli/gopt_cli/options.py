@@ -9,6 +9,9 @@ import click
 
 import gopt
 
+_BYTES_OF_PREFIX = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+_BYTES_OF_PREFIX |= {"ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
+
 
 class Amount(click.ParamType):
     """Unlike click.FloatRange, this refuses NaN."""
@@ -27,18 +30,19 @@ class _Finite(click.ParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         number = click.FLOAT.convert(value, param, ctx)
-        return (
-            number if math.isfinite(number) else self.fail(f"{value!r} is not a finite number.", param, ctx)
-        )
+        if not math.isfinite(number):
+            self.fail(f"{value!r} is not a finite number.", param, ctx)
+        return number
 
 
 class _Size(click.ParamType):
     name = "size"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        match = re.fullmatch(r"(\d{1,18}(?:\.\d+)?) ?(?:([kmgt])(i?))?b?", str(value).strip().lower())
-        size = match and int(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
-        return size or self.fail(f"{value!r} is not a size such as 200MB or 2GiB.", param, ctx)
+        match = re.fullmatch(r"(\d{1,18}(?:\.\d+)?) ?([kmgt]i?|)b?", str(value).strip().lower())
+        if match and (size := int(float(match[1]) * _BYTES_OF_PREFIX[match[2]])):
+            return size
+        self.fail(f"{value!r} is not a size such as 200MB or 2GiB.", param, ctx)
 
 
 def arithmetic_option(names: Sequence[str], help: str) -> Callable[..., Any]:

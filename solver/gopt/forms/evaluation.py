@@ -83,15 +83,10 @@ class Arithmetic:
             terms = tape.terms[node["first"] : node["last"]].tolist()
             weights = [(Interval(lower, upper), argument) for lower, upper, _, argument in terms]
             natural = total([constant, *(multiply(weight, ranges[argument]) for weight, argument in weights)])
-            return self._combine(
-                [(weight, forms[argument]) for weight, argument in weights], constant
-            ), natural
-        left, right, x, y = (
-            forms[node["left"]],
-            forms[node["right"]],
-            ranges[node["left"]],
-            ranges[node["right"]],
-        )
+            form = self._combine([(weight, forms[argument]) for weight, argument in weights], constant)
+            return form, natural
+        left, right = forms[node["left"]], forms[node["right"]]
+        x, y = ranges[node["left"]], ranges[node["right"]]
         if operator >= FIRST_FUNCTION:
             f = Function(operator, constant)
             return self._product(left, left) if f == SQUARE else self._apply(f, left, x), image(f, x)
@@ -100,10 +95,10 @@ class Arithmetic:
             factor = right if operator == Operator.MULTIPLY else self._apply(RECIPROCAL, right, y)
             return self._product(left, factor), natural
         plane = central_plane(operator, natural, x, y)
+        if not is_bounded(plane.offset):
+            return self._combine([], natural), natural
         slopes = [(exactly(plane.left), left), (exactly(plane.right), right)]
-        return self._combine(slopes, plane.offset) if is_bounded(plane.offset) else self._combine(
-            [], natural
-        ), natural
+        return self._combine(slopes, plane.offset), natural
 
     def _apply(self, f: Function, form: Form, x: Interval) -> Form:
         line = self._line(f, x)

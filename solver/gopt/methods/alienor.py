@@ -80,6 +80,5 @@ def _on_unit_cube(task: Task) -> tuple[Model, list[int]]:
         images[leaf] = graph.sum([low, graph.multiply(leaf, graph.subtract(high, low))])
     variables = tuple(replace(variable, lower=ZERO, upper=ONE) for variable in model.variables)
     (objective,) = graph.substituted([model.objective], images)
-    return replace(model, graph=graph, variables=variables, constraints=(), objective=objective), list(
-        images.values()
-    )
+    on_cube = replace(model, graph=graph, variables=variables, constraints=(), objective=objective)
+    return on_cube, list(images.values())

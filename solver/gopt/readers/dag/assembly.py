@@ -98,7 +98,8 @@ def _check_node(source: Source, node: DagNode) -> None:
     if node.constant is not None and node.operator not in _TAKE_A_CONSTANT:
         raise source.error_at(node.offset, f"the attribute 'd' is not supported on {operator}")
     arity = _ARITIES[node.operator]
-    if count != (max(count, 1) if arity is None else arity):
+    fits = count >= 1 if arity is None else count == arity
+    if not fits:
         wanted = "at least 1" if arity is None else arity
         raise source.error_at(node.offset, f"{operator} takes {wanted} operand(s), but has {count} edge(s)")
 

@@ -58,7 +58,10 @@ class _Line:
         return match.group()
 
     def accept(self, word: str) -> bool:
-        return bool(self._fields and self._fields[-1].group() == word and self.word())
+        if not self._fields or self._fields[-1].group() != word:
+            return False
+        self.word()
+        return True
 
     def expect(self, *words: str) -> str:
         if (found := self.word()) not in words:
@@ -81,9 +84,10 @@ class _Line:
             raise self.error(str(error)) from None
 
     def bound(self) -> Bound:
-        return (
-            next((value for word, value in _INFINITIES.items() if self.accept(word)), None) or self.number()
-        )
+        for word, infinity in _INFINITIES.items():
+            if self.accept(word):
+                return infinity
+        return self.number()
 
     def name(self) -> str:
         if not re.fullmatch(r"'.*'", word := self.word()):

@@ -214,7 +214,8 @@ class GamsReader(ExpressionReader):
         if kind.text not in (*dialect.MODEL_TYPES, *dialect.RELAXED_MODEL_TYPES):
             raise self.error(f"models of type {kind.text.upper()} are not supported", kind)
         self._objective()
-        if len(self.builder.objectives) != (kind.text != "cns"):
+        objectives_wanted = 0 if kind.text == "cns" else 1
+        if len(self.builder.objectives) != objectives_wanted:
             raise self.error("Solve needs one 'minimizing' or 'maximizing', or none for a CNS model")
         self._end_statement()
         for variable in self.variables.values():
@@ -242,10 +243,9 @@ class GamsReader(ExpressionReader):
         if variable.kind == "integer" and "up" not in attributes:
             message = "%s: the integer %s has no upper bound; old versions of GAMS took 100"
             logger.warning(message, self.source.label, name)
-        level = self.builder.bound(attributes.get("l", math.inf))
-        start = (
-            float(level) if level is not None and -sys.float_info.max <= level <= sys.float_info.max else None
-        )
+        level = self.builder.bound(attributes["l"]) if "l" in attributes else None
+        largest = sys.float_info.max
+        start = float(level) if level is not None and -largest <= level <= largest else None
         is_integer = variable.kind in ("binary", "integer") and not is_relaxed
         add_variable(self.builder, name, lower, upper, is_integer, start)
 

@@ -58,7 +58,9 @@ class Evaluator:
         sizes = tuple(self.whole_number(dimension) for dimension in declaration.dimensions)
         if any(size < 1 for size in sizes):
             raise Fault(f"each dimension of '{declaration.name.text}' must be at least 1")
-        return sizes if len(sizes) > 1 else (*sizes, 1, 1)[:2]
+        if not sizes:
+            return SCALAR
+        return (sizes[0], 1) if len(sizes) == 1 else sizes
 
     def passes(self, counter: syntax.Counter, steps: int) -> Iterator[None]:
         """Each has the counter's next value, in a scope of its own."""

@@ -15,9 +15,8 @@ NODES_BETWEEN_WEIGHINGS = 1000
 class Budget:
     def __init__(self, graph: Graph, file_length: int) -> None:
         self._nodes, self._weighed = graph.nodes, 0
-        self._left = (
-            MAX_STEPS + STEPS_OF_A_CONSTRAINT * file_length
-        )  # what is written out in full always fits
+        # What is written out in full always fits.
+        self._left = MAX_STEPS + STEPS_OF_A_CONSTRAINT * file_length
         self._repeats = 1  # how often the loops under way will come back here, if their passes are alike
 
     def spend(self, steps: int) -> None:
