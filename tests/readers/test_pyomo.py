@@ -127,6 +127,15 @@ def test_what_cannot_be_honoured_is_refused(model, component, cause):
         gopt.solve(model)
 
 
+@pytest.mark.parametrize("divisor", [{"initialize": 0}, {}])
+def test_an_infinite_bound_without_a_value_is_refused(model, divisor):
+    model.big = pyomo.Param(initialize=math.inf, mutable=True)
+    model.divisor = pyomo.Param(mutable=True, **divisor)
+    model.x["a"].setub(model.big / model.divisor)
+    with pytest.raises(gopt.InputError, match=r"x\[a\]: the bound big/divisor has no value"):
+        gopt.solve(model)
+
+
 @pytest.mark.parametrize(("given", "cause"), [(pyomo.AbstractModel(), "create_instance"), (3, "not int")])
 def test_other_objects_are_refused(given, cause):
     with pytest.raises(gopt.InputError, match=cause):

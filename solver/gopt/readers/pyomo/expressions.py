@@ -35,10 +35,13 @@ class Translator:
     def side(self, side: Any, absent: float) -> Side:
         if side is None:
             return absent
-        if _is_leaf(side) or not _holds_infinity(side):
-            value = pyomo.value(side, exception=False) if _is_leaf(side) else None
-            return float(value) if value in (-math.inf, math.inf) else self.expression(side)
-        if (value := pyomo.value(side)) in (-math.inf, math.inf):
+        if not _holds_infinity(side):
+            return self.expression(side)
+        try:
+            value = pyomo.value(side)
+        except (ArithmeticError, ValueError):
+            raise self._error(f"the bound {side} has no value") from None
+        if value in (-math.inf, math.inf):
             return float(value)
         if isinstance(side, MinExpression | MaxExpression):  # as Pyomo joins a bound to the domain's
             finite = [each for each in side.args if math.isfinite(pyomo.value(each))]
