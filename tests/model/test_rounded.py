@@ -9,6 +9,8 @@ from fractions import Fraction
 import pytest
 
 import gopt
+from gopt.model.graph import Graph
+from gopt.model.operators import Operator
 from gopt.model.rounded import Rounded, Uncertain, as_printed, doubt_of, exact, least, most
 from tests.support import seeds
 from tests.support.oracle import evaluate
@@ -53,6 +55,20 @@ def test_arithmetic_encloses_whatever_was_meant():
                 pool.append((number, written, meant))
 
 
+@pytest.mark.parametrize(("kind", "choose"), [(Operator.MIN, min), (Operator.MAX, max)])
+def test_a_folded_extreme_encloses_whatever_was_meant(kind, choose):
+    generator, graph = random.Random(1), Graph()
+    for _ in range(300):
+        written = [
+            as_printed(Fraction(1, 2) + Fraction(step, 10**15)) for step in generator.sample(range(-9, 9), 2)
+        ]
+        meant = [
+            exact(each) * (1 + generator.choice([-1, 1]) * DOUBT if doubt_of(each) else 1) for each in written
+        ]
+        folded = graph.value_of(graph.apply(kind, *map(graph.number, written)))
+        assert folded == choose(written) and abs(exact(folded) - choose(meant)) <= doubt_of(folded)
+
+
 @pytest.mark.parametrize(
     ("text", "optimum"),
     [
@@ -62,6 +78,8 @@ def test_arithmetic_encloses_whatever_was_meant():
         ("var n integer >= 1, <= 2; minimize f: n; s.t. c: sin(3.14159265358979*n) <= 0;", 1),
         ("var b binary; maximize f: b; s.t. c: 0.666666666666667/2*b <= 1/3;", 1),
         ("var b binary; maximize f: b; s.t. c: b*(1.00000000000001 - 0.999999999999999) <= 0;", 1),
+        ("var b binary; maximize f: b; s.t. c: b*(min(0.5, 0.500000000000001) + 2e-15) <= 0.5;", 1),
+        ("var b binary; maximize f: b; s.t. c: b*(max(0.499999999999999, 0.5) - 2e-15) >= 0.5*b;", 1),
         ("var x >= 0.333333333333334, <= 0.333333333333333; minimize f: 3*x;", 1),
     ],
 )

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from gopt.model.operators import Operator
-from gopt.model.rounded import ROUNDED_TYPES, Rounded, Uncertain, doubt_of, is_nonzero
+from gopt.model.rounded import ROUNDED_TYPES, Rounded, Uncertain, doubt_of, extreme, is_nonzero
 
 ZERO = Fraction(0)
 ONE = Fraction(1)
@@ -175,8 +175,8 @@ class Graph:
 
 
 _EXACT_FUNCTIONS: dict[Operator, Callable[..., Fraction]] = {
-    Operator.MIN: min,
-    Operator.MAX: max,
+    Operator.MIN: lambda *values: extreme(*sorted(values)),
+    Operator.MAX: lambda *values: extreme(*sorted(values, reverse=True)),
     Operator.ABS: abs,
     Operator.FLOOR: lambda value: Fraction(math.floor(value)),
     Operator.IS_NEGATIVE: lambda value: ONE if value < 0 else ZERO,

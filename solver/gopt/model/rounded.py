@@ -157,6 +157,15 @@ def is_nonzero(number: Fraction) -> bool:
     return low > 0 or high < 0
 
 
+def extreme(winner: Fraction, loser: Fraction) -> Fraction:
+    """The least or the greatest of two numbers. If they are very close, the other may have won as meant."""
+    doubt = doubt_of(winner) + doubt_of(loser)
+    is_the_same_number = winner == loser and doubt_of(winner) == doubt_of(loser)
+    if not doubt or is_the_same_number or abs(exact(winner) - exact(loser)) > _above(doubt):
+        return winner
+    return Rounded.around(winner, _above(doubt))
+
+
 def _size(number: Fraction | int) -> float:
     try:
         return math.nextafter(abs(number.numerator) / number.denominator, math.inf)
