@@ -128,9 +128,11 @@ def test_domain_conditions_are_kept(read, statements):
         *("log10(-1)", "asin(2)", "acos(-2)", "acosh(0)", "atanh(1)", "atan2(0, 0)"),
     ],
 )
-def test_an_undefined_parameter_is_refused(refusal, value):
-    text = f"var x;\nparam p := {value};\nparam q := 2*p;\nminimize f: x + q;"
-    assert "line 2: the value of p is undefined" in refusal(text)
+def test_an_undefined_parameter_is_named(read, caplog, value):
+    model = read(f"var x;\nparam p := {value};\nparam q := 2*p;\nminimize f: x + q;")
+    assert "line 2: the value of p is undefined" in caplog.text and "line 3" not in caplog.text
+    with pytest.raises(Undefined):
+        evaluate(model, [0])
 
 
 @pytest.mark.parametrize(
@@ -144,8 +146,9 @@ def test_an_undefined_parameter_is_refused(refusal, value):
         ("var z; fix z := 1/0;", "line 2: a bound or the fixed value of z"),
     ],
 )
-def test_an_undefined_constant_is_refused_at_its_line(refusal, statements, cause):
-    assert f"{cause} is undefined" in refusal(XY + statements)
+def test_an_undefined_constant_is_named_at_its_line(read, caplog, statements, cause):
+    read(XY + statements)
+    assert f"{cause} is undefined" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -160,14 +163,16 @@ def test_an_undefined_constant_is_refused_at_its_line(refusal, statements, cause
         ("param p := -1; minimize f: x + log(p);", False),
     ],
 )
-def test_other_undefined_expressions_are_read(read, statements, is_defined):
+def test_other_undefined_expressions_get_no_warning(read, caplog, statements, is_defined):
     model = read("var x;" + statements)
+    assert not caplog.text
     with nullcontext() if is_defined else pytest.raises(Undefined):
         evaluate(model, [0])
 
 
-def test_a_parameter_at_the_edge_of_a_domain_is_read(read):
-    assert read("var x; param p := asin(1) + acos(-1) + (-1)^1e10 + 0^0.3 + atan2(0, 1); c: x <= p;")
+def test_a_parameter_at_the_edge_of_a_domain_gets_no_warning(read, caplog):
+    read("var x; param p := asin(1) + acos(-1) + (-1)^1e10 + 0^0.3 + atan2(0, 1); c: x <= p;")
+    assert not caplog.text
 
 
 def test_harmless_definitions_add_no_constraint(read):

@@ -1,11 +1,13 @@
 """Expands the declarations into variables, constraints and objectives, once all data is known."""
 
+import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from gopt.errors import InputError
 from gopt.model.graph import ONE, ZERO
 from gopt.model.model import Bound, Role, Variable
 from gopt.readers.ampl.dialect import AMPL
@@ -23,7 +25,7 @@ from gopt.readers.infix.syntax import Chain, Expression
 from gopt.readers.reformulations import SOS_SUFFIXES, Operand, complementary, sets_from_suffixes
 
 MIRRORED = {"<=": ">=", ">=": "<=", "=": "=", "==": "=="}
-UNDEFINED = "is undefined: it divides by zero, or takes a function outside its domain"
+UNDEFINED = "is undefined, so no point is feasible: it divides by zero, or leaves a function's domain"
 
 
 class Generator:
@@ -53,7 +55,8 @@ class Generator:
                 self._expand(symbol, "model", rows[symbol.kind])
         if self._suffixes:
             self._special_ordered_sets()
-        self._require_defined_constants()
+        if fault := next(self._undefined_constants(), None):
+            logging.getLogger("gopt").warning("%s", fault)
         variables = self._builder.variables
         starts = estimates(self._builder.graph, list(self._starts.values()), variables)
         for index, start in zip(self._starts, starts, strict=True):
@@ -189,7 +192,8 @@ class Generator:
         except ValueError as error:
             raise self._builder.source.error(str(error)) from None
 
-    def _require_defined_constants(self) -> None:
+    def _undefined_constants(self) -> Iterator[InputError]:
+        """Parameters and bounds that the model needs, the first causes first."""
         builder = self._builder
         roots = [objective.expression for objective in builder.objectives[:1]]
         roots += [row.body for row in builder.constraints]
@@ -201,12 +205,13 @@ class Generator:
             if term.position in undefined:
                 symbol, cause = entry.symbol, f"the value of {entry} {UNDEFINED}"
                 if given := symbol.given.get(entry.key):
-                    raise given.source.error_at(given.token.offset, cause)
-                raise symbol.source.error_at(symbol.declaration.token.offset, cause)
+                    yield given.source.error_at(given.token.offset, cause)
+                else:
+                    yield symbol.source.error_at(symbol.declaration.token.offset, cause)
         for symbol, key, term in self._bound_terms:
             if term.position in undefined:
                 cause = f"a bound or the fixed value of {member_name(symbol.name, key)} {UNDEFINED}"
-                raise symbol.source.error_at(symbol.declaration.token.offset, cause)
+                yield symbol.source.error_at(symbol.declaration.token.offset, cause)
 
     def _expression(self, tree: Expression) -> int:
         return self._position(self._evaluator.value(tree))

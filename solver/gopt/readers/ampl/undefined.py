@@ -1,7 +1,7 @@
 """Finds constants that have no value, such as `1/0`.
 
-A model that needs one has no feasible point. Where it is a parameter or a bound, AMPL reports an error, which
-tells the user more than "infeasible" does.
+A model that needs one has no feasible point. Where it is a parameter or a bound, that is surely a mistake,
+which "infeasible" alone would hide.
 """
 
 from collections.abc import Iterable
