@@ -31,7 +31,8 @@ class Coordinator(Search):
         super().__init__(run)
         self._client = client
         self._budgets: dict[Any, int | None] = {}  # how many boxes each running task may search
-        self._threads, self._counted_at = -1, -math.inf
+        self._threads, self._counted_at = 0, -math.inf  # of all workers together
+        self._has_warned = False  # that there are none
 
     def search(self) -> Status:
         try:
@@ -114,8 +115,11 @@ class Coordinator(Search):
     def _count_threads(self) -> None:
         if time.monotonic() - self._counted_at < TASK_SECONDS and self._client.status == "running":
             return
-        before, self._threads, self._counted_at = self._threads, thread_count(self._client), time.monotonic()
-        if before and not self._threads:
+        self._threads, self._counted_at = thread_count(self._client), time.monotonic()
+        if self._threads:
+            self._has_warned = False
+        elif not self._has_warned:
+            self._has_warned = True
             logging.getLogger("gopt").warning("No worker can be reached; searching here until one can.")
             self._recall()
 

@@ -41,7 +41,7 @@ class KernelCache(NullCache):
             content = b""
         checksum, payload = content[:32], content[32:]
         if hashlib.sha256(payload).digest() != checksum:
-            announce_compilation("up to a minute")
+            announce_compilation("about a minute")
             return None
         return CompileResult._rebuild(context, *pickle.loads(payload))
 
