@@ -81,6 +81,7 @@ def test_a_folded_extreme_encloses_whatever_was_meant(kind, choose):
         ("var b binary; maximize f: b; s.t. c: b*(min(0.5, 0.500000000000001) + 2e-15) <= 0.5;", 1),
         ("var b binary; maximize f: b; s.t. c: b*(max(0.499999999999999, 0.5) - 2e-15) >= 0.5*b;", 1),
         ("var x >= 0.333333333333334, <= 0.333333333333333; minimize f: 3*x;", 1),
+        ("var n integer >= 0, <= 9; minimize f: n; s.t. c: 0.33333333333333331*n = 1;", 3),
     ],
 )
 @pytest.mark.parametrize("strategy", ["auto", "ibba"])
@@ -89,6 +90,22 @@ def test_a_model_that_is_feasible_as_meant(text, optimum, strategy):
     assert (meant.status, meant.feasibility) == ("optimal", "tolerance")
     assert meant.lower == pytest.approx(optimum, abs=1e-5) == meant.upper
     assert written.status == "infeasible" or abs(written.upper - optimum) > 0.9
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_an_integer_that_rounded_data_fix_is_proved_only_as_written(seed):
+    """Seventeen digits miss by less than doubles can tell."""
+    generator = random.Random(seed)
+    whole, divisor = generator.randint(1, 9), generator.choice([3, 7, 11])
+    weight = f"{generator.randint(1, 2) / divisor:.17f}"
+    product = Fraction(weight) * whole
+    side = generator.choice([product.limit_denominator(divisor), product])
+    rest = generator.choice(["", "var x; s.t. d: x^2 = n;", "var x; minimize f: x^2 + n;"])
+    text = f"var n integer >= 0, <= 9; s.t. c: {weight}*n = {side}; {rest}"
+    result = gopt.solve(model_from(text), all=generator.random() < 0.5, threads=1, box_limit=200)
+    is_unique = any(region["unique"] for region in result.regions or [])
+    assert result.x["n"] == whole, text
+    assert side == product or (result.feasibility == "tolerance" and not is_unique), text
 
 
 def test_a_number_that_is_long_only_when_folded_is_exact():

@@ -57,7 +57,9 @@ def record(model: Model, outputs: Sequence[int] = ()) -> tuple[Tape, Array]:
         is_integer = index < size and model.variables[index].integer
         if is_integer:
             low, high = _whole(low, math.ceil), _whole(high, math.floor)
-        nodes["equality"][index] = low == high
+        # Proofs take a fixed variable to be at its bound, which an integer cannot be unless that is whole.
+        may_be_fraction = is_integer and type(low) is Uncertain
+        nodes["equality"][index] = low == high and not may_be_fraction
         outer[index], inner[index] = _rounded_limits(low, high)
     for row in model.constraints:
         index = index_of[row.body]
