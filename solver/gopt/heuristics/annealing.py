@@ -56,8 +56,9 @@ class Annealing:
         # A row's violation is measured in its typical coefficient.
         totals = np.bincount(owners, np.abs(tape.terms["lower"]), count)
         units = np.where(totals > 0, totals / np.maximum(1, np.bincount(owners, minlength=count)), 1.0)
+        prices = np.where(is_row, 1.0 / units, 0.0)
         lists = _lists(supports.T), _lists(sums), _lists(rows.T), _lists(supports)
-        self._walk = Walk(*lists, is_row / units, tape.outer.copy(), np.zeros(count), np.zeros(size))
+        self._walk = Walk(*lists, prices, tape.outer.copy(), np.zeros(count), np.zeros(size))
         self._visits_a_move = 10 + 3 * supports.nnz / size
         self.work = count / 100
 

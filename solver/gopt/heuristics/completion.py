@@ -25,7 +25,7 @@ class Completion:
         tape: Tape,
         incumbent: Incumbent,
         new_solver: Callable[[], InteriorPoint],
-        must_stop: Callable[[], object] = lambda: False,
+        must_stop: Callable[[], object],
     ) -> None:
         self._tape, self._incumbent, self._new_solver = tape, incumbent, new_solver
         self._must_stop, self.fixing = must_stop, Fixing(tape, must_stop)
@@ -55,13 +55,14 @@ class Completion:
             and violation(tape, ranges) <= reach
         )
 
-    def take(self, point: Array, reach: float = NEARLY_FEASIBLE) -> bool:
+    def take(self, point: Array) -> bool:
         """As it is, if it is promising. Whether that gave a better point, and a proved one."""
-        if not self.is_promising(point, reach):
+        if not self.is_promising(point):
             return False
         before = self._incumbent.best
         if before and not before.proved and self._ranges[self._tape.objective, 1] > self._incumbent.cutoff:
-            # It would only replace a tolerance point. Where one proof fails, most do.
+            # It would only replace a tolerance point. Where one proof fails, most do, so only the first,
+            # second, fourth, eighth such point is tried.
             self._repeats += 1
             if self._repeats.bit_count() > 1:
                 return False

@@ -15,7 +15,7 @@ NODES_A_MILLISECOND = 40_000
 
 
 class Fixing:
-    def __init__(self, tape: Tape, must_stop: Callable[[], object] = lambda: False) -> None:
+    def __init__(self, tape: Tape, must_stop: Callable[[], object]) -> None:
         self._must_stop = must_stop
         self._tape, self._marks = tape, np.zeros(len(tape.nodes), MARK)
         self.work = 0.0

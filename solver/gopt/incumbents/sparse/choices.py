@@ -45,8 +45,6 @@ def inward(equalities: Matrix, inequalities: Matrix) -> Inward | None:
 def basis_of(rows: Matrix, costs: Array) -> Basis | None:
     """The cheapest way to reach a random right-hand side uses cheap columns, and is seldom near singular."""
     count, size = rows.shape
-    if not count:
-        return Basis(np.zeros(0, np.bool_), np.zeros(0, np.int64))
     sides = rows @ np.random.default_rng(0).uniform(1.0, 2.0, size)
     solver = _solved(
         np.tile(costs, 2), np.full(2 * size, np.inf), sparse().hstack([rows, -rows]), sides, sides
