@@ -63,11 +63,11 @@ class Incumbent:
         values, proved = batch.boxes["value"], batch.boxes["proved"]
         if values.min() == math.inf:
             return
-        for kind in (True, False):
-            of_kind = np.where(proved == kind, values, math.inf)
+        for is_proved in (True, False):
+            of_kind = np.where(proved == is_proved, values, math.inf)
             index = int(of_kind.argmin())
-            if self._would_improve(float(of_kind[index]), proved=True):
-                self.offer(batch.candidates[index], witness_of(batch, index) if kind else None)
+            if self._would_improve(float(of_kind[index]), proved=True):  # `offer` may yet prove it
+                self.offer(batch.candidates[index], witness_of(batch, index) if is_proved else None)
 
     def offer(self, point: Array, witness: Witness | None) -> None:
         """A point of the searched tape, and its proof there, if it has one."""
@@ -91,9 +91,9 @@ class Incumbent:
 
     def try_slow_proofs(self, must_stop: Callable[[], object]) -> None:
         """On the best point, which is not proved. A large model cannot afford them for every point."""
-        if (best := self.best) and not self._take_proved(
-            prove_degenerate(self._problem.model, best.x, must_stop)
-        ):
+        if (best := self.best) is None:
+            return
+        if not self._take_proved(prove_degenerate(self._problem.model, best.x, must_stop)):
             self._take_singular(self._problem.searched_point(best.x))
 
     def try_to_prove(self, point: Array) -> None:
@@ -148,7 +148,8 @@ class Incumbent:
         if self._failed_proofs.bit_count() > 1:
             return
         is_quick = self._tries_sparse and is_large(self._problem.tape)
-        if self._take_sparse(point) if is_quick else self._take_by_slow_proofs(point, x):
+        is_proved = self._take_sparse(point) if is_quick else self._take_by_slow_proofs(point, x)
+        if is_proved:
             self._failed_proofs = 0
 
     def _take_by_slow_proofs(self, point: Array, x: Array) -> bool:

@@ -38,7 +38,9 @@ OPTIONS = {
 ERFC_TAIL, ERFC_TERMS = 3.0, 20  # good for 11 digits on either side
 SHORT_SUM = 4
 NODES_A_POLL = 1000
-THIN, HUGE, GROSS = 1e-10, 1e12, 1e100
+THIN = 1e-10  # relative: a narrower side is fixed, and a row that is missed by less holds
+HUGE = 1e12  # a bound beyond this counts as none
+GROSS = 1e100  # the value of a row that is undefined
 _SETTINGS = {
     "print_time": False,
     "inputs_check": False,
@@ -83,7 +85,7 @@ class InteriorPoint:
         self._watch = _watch(casadi, self._is_over)  # CasADi holds it only weakly
         finite_rows = _finite_rows(casadi, variables, program["g"], self._limits[self._rows, 1])
         settings = _SETTINGS | {"iteration_callback": self._watch, "cache": {"nlp_g": finite_rows}}
-        self._hessian = dense_hessian(casadi, tape, self._rows, program)  # likewise
+        self._hessian = dense_hessian(casadi, tape, self._rows, program)  # also held only weakly
         if self._hessian is not None:
             settings["hess_lag"] = self._hessian
         with _lock:
@@ -126,15 +128,10 @@ class InteriorPoint:
                 found = self._solver(x0=x0, lbx=lbx, ubx=ubx, lbg=lower, ubg=upper)
         except RuntimeError:  # crossed bounds, for one
             return None
-        point, rows, multipliers = (
-            found["x"].full()[:size, 0],
-            found["g"].full()[:, 0],
-            np.zeros(len(self._limits)),
-        )
-        multipliers[:size], multipliers[self._rows] = (
-            found["lam_x"].full()[:size, 0],
-            found["lam_g"].full()[:, 0],
-        )
+        point, rows = found["x"].full()[:size, 0], found["g"].full()[:, 0]
+        multipliers = np.zeros(len(self._limits))
+        multipliers[:size] = found["lam_x"].full()[:size, 0]
+        multipliers[self._rows] = found["lam_g"].full()[:, 0]
         if not (np.isfinite(point).all() and np.isfinite(rows).all() and np.isfinite(multipliers).all()):
             return None
         violation = float(np.maximum(lower - rows, rows - upper).max(initial=0.0))

@@ -30,10 +30,8 @@ from gopt.search.run import Progress
 # Once the width is reached, closer looks part roots that lie close together, and remove stray boxes.
 ZOOM = 8.0
 FINEST_ROOT, FINEST_OPTIMUM = 1e-12, 1e-6  # relative widths, near which rounding takes over
-FEW_PIECES, FEW_PIECES_A_REGION = (
-    256,
-    8,
-)  # more are a curve or a plateau, which a closer look would not change
+# More pieces are a curve or a plateau, which a closer look would not change.
+FEW_PIECES, FEW_PIECES_A_REGION = 256, 8
 LOOKING_BOXES = 3000  # for all closer looks, and as many again as the search took
 LARGEST_REACH, REACH_IN_WIDTHS = 0.01, 64
 MOST_DRAWN_PIECES = 4000
@@ -106,24 +104,19 @@ class ExhaustiveSearch(Search):
     def _look_closer(self) -> bool:
         """Reopen the pieces that are not yet isolated, if that is needed or cheap."""
         run, cover, asked = self.run, self.frontier, self.run.options.region_width
-        is_needed = cover.width > asked
-        if cover.has_run_out or not (
-            is_needed or cover.width > (FINEST_ROOT if run.is_system else FINEST_OPTIMUM)
-        ):
+        is_needed, finest = cover.width > asked, FINEST_ROOT if run.is_system else FINEST_OPTIMUM
+        if cover.has_run_out or not (is_needed or cover.width > finest):
             return False
         pieces = cover.kept()
         labels = self._survey.labels(pieces, self._reach)
-        are_open = np.array(
-            [not self._survey.is_isolated(box) for box in hulls(pieces, labels)["sides"]], bool
-        )
-        is_open = are_open[labels]
+        groups = hulls(pieces, labels)["sides"]
+        is_open_group = np.array([not self._survey.is_isolated(box) for box in groups], bool)
+        is_open = is_open_group[labels]
         if not is_open.any():
             return False
         if not is_needed:
-            if (
-                not run.options.levers.closer_looks
-                or is_open.sum() > FEW_PIECES + FEW_PIECES_A_REGION * are_open.sum()
-            ):
+            most_pieces = FEW_PIECES + FEW_PIECES_A_REGION * np.count_nonzero(is_open_group)
+            if not run.options.levers.closer_looks or np.count_nonzero(is_open) > most_pieces:
                 return False
             self._last_look = min(self._last_look, 2 * run.boxes + LOOKING_BOXES)
         cover.reopen(is_open, asked if is_needed else cover.width / ZOOM)

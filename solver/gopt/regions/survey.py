@@ -57,12 +57,14 @@ class Survey:
     def regions(self, pieces: Array, reach: float) -> list[Region]:
         """They are disjoint, and cover the pieces. Their points are offered to the incumbent."""
         labels = self.labels(pieces, reach)
-        regions, coarse_left = _regions_of(pieces, labels), MOST_COARSE
-        found, examined = list[Region](), list[Region]()
+        regions, coarse_count = _regions_of(pieces, labels), 0
+        skipped, examined = list[Region](), list[Region]()
         order, starts = np.argsort(labels, kind="stable"), np.cumsum([0, *np.bincount(labels)])
         for label, region in enumerate(regions):
-            if (not region.is_fine and (coarse_left := coarse_left - 1) < 0) or self._is_overdue():
-                found.append(region)
+            if not region.is_fine:
+                coarse_count += 1
+            if (not region.is_fine and coarse_count > MOST_COARSE) or self._is_overdue():
+                skipped.append(region)
             elif self._count_solutions(region) or not self._uniqueness:
                 examined.append(region)
             else:
@@ -73,8 +75,8 @@ class Survey:
             if not self._is_overdue():
                 self._find_point(region, reach)
         if best := self._run.incumbent.best:
-            self._place(best, found + examined)
-        return self._disjoint(found + examined)
+            self._place(best, skipped + examined)
+        return self._disjoint(skipped + examined)
 
     def _is_overdue(self) -> bool:
         if not self.is_cut_short and self._run.interruption():
@@ -86,7 +88,7 @@ class Survey:
         return padded(sides, np.where(self._is_integer, 0.0, reach))
 
     def _count_solutions(self, region: Region) -> bool:
-        """Whether there is at most one."""
+        """Whether there is at most one. The region notes that, and takes the solution if it is proved."""
         if self._uniqueness:
             region.is_at_most_one, solution = self._uniqueness(region.box)
             if solution is not None:
@@ -115,7 +117,9 @@ class Survey:
         for region in regions:
             if self._is_overdue():
                 return []
-            if not self._count_solutions(region) and (blurred := blurred + 1) > MOST_BLURRED:
+            if not self._count_solutions(region):
+                blurred += 1
+            if blurred > MOST_BLURRED:
                 return []
         return regions if not blurred or any(region.is_unique for region in regions) else []
 

@@ -12,9 +12,8 @@ from gopt.regions.newton import Newton
 
 class Count(NamedTuple):
     is_at_most_one: bool
-    solution: Array | None = (
-        None  # a tiny box that surely holds a solution, perhaps just outside the one asked about
-    )
+    # A tiny box that surely holds a solution, perhaps just outside the box that was asked about.
+    solution: Array | None = None
 
 
 class Uniqueness:
@@ -24,8 +23,9 @@ class Uniqueness:
         size = system.tape.variable_count
         self._is_fixed = system.tape.nodes["equality"][:size]
         is_square = len(system.rows) == len(system.columns)
-        limited = np.concatenate([np.flatnonzero(~self._is_fixed), system.tape.constraints])
-        self._limited, self._unsolved = limited, np.setdiff1d(limited, system.rows) if is_square else limited
+        self._limited = np.concatenate([np.flatnonzero(~self._is_fixed), system.tape.constraints])
+        # With more rows than unknowns, Newton solves only sums of them, so each has yet to be checked.
+        self._unsolved = np.setdiff1d(self._limited, system.rows) if is_square else self._limited
 
     def __call__(self, box: Array) -> Count:
         box = np.where(self._is_fixed[:, np.newaxis], self._tape.outer[: len(box)], box)

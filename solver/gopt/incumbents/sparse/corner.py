@@ -69,12 +69,9 @@ class Corner:
             return False
         enclose_gradients(rows.tape, self.ranges, rows.gradients)
         slopes, columns = rows.gradients.slopes[rows.entries], rows.gradients.variables[rows.entries]
-        counts = (
-            self.is_free[columns]
-            & ((slopes[:, 0] > 0) | (slopes[:, 1] < 0))
-            & (np.abs(slopes) < 1e100).all(1)
-        )
-        values = np.where(counts, middles(slopes), 0.0) * self.sizes[columns]
+        has_sign = (slopes[:, 0] > 0) | (slopes[:, 1] < 0)
+        is_usable = self.is_free[columns] & has_sign & (np.abs(slopes) < 1e100).all(axis=1)
+        values = np.where(is_usable, middles(slopes), 0.0) * self.sizes[columns]
         owners = np.repeat(np.arange(len(rows.nodes)), np.diff(rows.starts))
         self.lengths = np.zeros(len(rows.nodes))
         np.maximum.at(self.lengths, owners, np.abs(values))

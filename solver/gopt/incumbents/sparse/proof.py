@@ -21,9 +21,10 @@ from gopt.incumbents.sparse.libraries import factorised, sparse
 from gopt.incumbents.way_back import Witness
 from gopt.model.problem import Problem
 
+NEVER = -np.inf  # no distance is within it
 # A row is tight within the first distance. Within the second, a bound is taken to be met exactly, which
 # makes products vanish but may leave too few variables to solve for.
-REACHES = ((1e-7, 1e-7), (1e-9, -np.inf), (1e-5, 1e-5), (1e-6, -np.inf))
+REACHES = ((1e-7, 1e-7), (1e-9, NEVER), (1e-5, 1e-5), (1e-6, NEVER))
 MARGINS = (1e-13, 1e-11, 1e-9, 3e-8, 1e-6)  # inside the inequalities: each costs more of the objective
 RADII = (1e-10, 1e-13, 1e-7)
 MAX_PIN_ROUNDS, MAX_NEWTON_STEPS = 24, 6
@@ -101,9 +102,9 @@ class _Attempt:
             corner.box = start + (margin * direction * corner.sizes)[:, np.newaxis]
             if not self._project(system, corner.lengths[solved], factors):
                 continue
-            if (self._unverified_rows() & self._needs_room).any() or not self._enclose(
-                system, solved, factors
-            ):
+            if (self._unverified_rows() & self._needs_room).any():
+                continue
+            if not self._enclose(system, solved, factors):
                 continue
             is_open = self._unverified_rows()
             is_open[solved] = False
