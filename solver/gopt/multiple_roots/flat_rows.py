@@ -12,6 +12,7 @@ from gopt.model.problem import Problem
 from gopt.model.tape import record
 from gopt.multiple_roots.curves import Curve, copy_into, curves
 from gopt.multiple_roots.zones import Piece, flat_zones
+from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 
 MAX_CURVES = 20
@@ -33,8 +34,7 @@ def with_gaps(problem: Problem, budget: Budget) -> Problem:
     except GivenUp:
         return problem
     model = replace(model, constraints=(*model.constraints, *rows))
-    tape, outputs = record(model, problem.definitions)
-    return replace(problem, reduced=model, tape=tape, outputs=outputs)
+    return with_reduced(problem, model, problem.definitions)
 
 
 def _curves_of(problem: Problem) -> Iterator[Curve]:

@@ -9,13 +9,12 @@ from gopt.model.model import Model
 from gopt.multiple_roots.expansion import Expansion
 from gopt.multiple_roots.series import Interval, Series, Unknown, between, iv
 from gopt.multiple_roots.zones import Piece, joined
-from gopt.presolve.budget import Budget
+from gopt.presolve.budget import POLL_WORK, Budget
 
 DEGREE = 8  # a root of higher multiplicity is closed in on slowly
 FINEST = 2.0**-40  # relative
 MAX_OPEN = 64  # pieces: with more, the roots are not isolated, as for an identity or rounded data
 MAX_WORK = 4000  # pieces times operations, in one model: a few seconds
-POLL_WORK = 200  # of presolve's units, for each piece
 
 
 class Gaps:
@@ -28,7 +27,7 @@ class Gaps:
         expansion, allowed = Expansion(curve.graph, row.body), between(row.lower, row.upper)
         pieces, failing = deque(zones), []
         while 0 < len(pieces) <= MAX_OPEN and self._work_left > 0:
-            self._budget.spend(POLL_WORK)
+            self._budget.spend(POLL_WORK)  # a piece is slow, so each polls the time limit
             self._work_left -= len(expansion)
             low, high = piece = pieces.popleft()
             values = taylor_range(expansion, piece)

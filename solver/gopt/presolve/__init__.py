@@ -1,5 +1,6 @@
 """Rewrites a model, in exact arithmetic, into an equivalent one that is easier to bound."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from gopt.presolve.elimination import eliminate_variables
 from gopt.presolve.flat_directions import without_flat_directions
 from gopt.presolve.rewriting import rewrite
 
-NEAR = 1e5
+NEAR = 1e5  # a variable that stays this near the origin needs no rows about its growth
 ALL_LEVERS = Levers()
 
 
@@ -28,9 +29,13 @@ def reduced(problem: Problem, budget: Budget, levers: Levers = ALL_LEVERS) -> Pr
         budget.spend(len(model.graph.nodes))
     except GivenUp:
         return problem
+    return replace(with_reduced(problem, model, definitions), kept=np.array(kept, np.int64))
+
+
+def with_reduced(problem: Problem, model: Model, definitions: Sequence[int]) -> Problem:
+    """The problem with another model to search. `definitions` are expressions in that model's graph."""
     tape, outputs = record(model, definitions)
-    indices = np.array(kept, np.int64)
-    return replace(problem, reduced=model, tape=tape, kept=indices, definitions=definitions, outputs=outputs)
+    return replace(problem, reduced=model, tape=tape, definitions=definitions, outputs=outputs)
 
 
 def _confined(problem: Problem) -> set[int]:

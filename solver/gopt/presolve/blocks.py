@@ -18,6 +18,7 @@ from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.rounded import least, most
+from gopt.presolve.sums import variables_in
 
 MAX_BLOCK = 4  # variables
 
@@ -95,8 +96,7 @@ def separate(model: Model) -> Separation | None:
 
 
 def _support(graph: Graph, expression: int) -> list[int]:
-    nodes = (graph.nodes[position] for position in graph.reachable([expression]))
-    return [int(node.constant) for node in nodes if node.operator is Operator.VARIABLE]
+    return [int(graph.nodes[variable].constant) for variable in variables_in(graph, [expression])]
 
 
 def _linear_terms(graph: Graph, expression: int) -> Terms | None:

@@ -18,7 +18,8 @@ from gopt.model.model import Constraint
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import is_nonzero, least
-from gopt.model.tape import record, recorded_positions
+from gopt.model.tape import recorded_positions
+from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.polynomial import (
     Monomial,
@@ -61,8 +62,7 @@ def with_cones(problem: Problem, budget: Budget) -> Problem:
     if not rows:
         return problem
     model = replace(model, graph=graph, constraints=(*model.constraints, *rows))
-    tape, outputs = record(model, problem.definitions)
-    return replace(problem, reduced=model, tape=tape, outputs=outputs)
+    return with_reduced(problem, model, problem.definitions)
 
 
 def _cones(graph: Graph, row: Constraint, budget: Budget) -> list[Cone]:

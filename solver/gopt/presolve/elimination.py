@@ -10,6 +10,7 @@ from gopt.model.operators import Operator
 from gopt.model.rounded import is_nonzero
 from gopt.presolve.budget import Budget
 from gopt.presolve.signs import Sign, Signs
+from gopt.presolve.substitution import substituted
 
 MAX_WORK = 300_000  # graph nodes visited in substitutions, each of which walks the objective
 
@@ -23,10 +24,8 @@ def eliminate_variables(model: Model, budget: Budget) -> tuple[Model, list[int]]
     values = {
         leaf: graph.number(value) for leaf, each in variable_at.items() if (value := _fixed(each)) is not None
     }
-    objective, *bodies = graph.substituted(
-        [model.objective, *(row.body for row in model.constraints)], values
-    )
-    rows = [replace(row, body=body) for row, body in zip(model.constraints, bodies, strict=True)]
+    model = substituted(replace(model, graph=graph), values)
+    objective, rows = model.objective, list(model.constraints)
     outputs = [values.get(leaf, leaf) for leaf in leaves]
 
     supports = [[each for each in graph.reachable([row.body]) if each in variable_at] for row in rows]
@@ -51,7 +50,7 @@ def eliminate_variables(model: Model, budget: Budget) -> tuple[Model, list[int]]
                 objective, *outputs = graph.substituted([objective, *outputs], {leaf: definition})
                 rows[index] = Constraint(row.name, definition, variable.lower, variable.upper)
                 break
-    return replace(model, graph=graph, objective=objective, constraints=tuple(rows)), outputs
+    return replace(model, objective=objective, constraints=tuple(rows)), outputs
 
 
 def _under_operations(graph: Graph, expression: int) -> set[int]:

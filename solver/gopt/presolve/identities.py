@@ -1,11 +1,12 @@
 """Identities of sines and exponentials that keep a bound finite, or tight, where the variables are free."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 
-from gopt.model.graph import ONE, Graph, other_argument
-from gopt.model.model import Model
+from gopt.model.graph import ONE, ZERO, Graph, other_argument
+from gopt.model.model import Constraint, Model
 from gopt.model.operators import Operator
 from gopt.model.rounded import is_nonzero
 from gopt.presolve.elimination import linear_parts
@@ -22,6 +23,13 @@ _PRODUCTS = {
 }
 
 Identity = tuple[int, int]  # two expressions that are equal at every feasible point
+
+
+def tied(model: Model, identities: Iterable[Identity]) -> Model:
+    """With an implied row for each."""
+    differences = [model.graph.subtract(first, second) for first, second in identities]
+    ties = [Constraint("second form", body, ZERO, ZERO, implied=True) for body in differences]
+    return replace(model, constraints=(*model.constraints, *ties))
 
 
 def wave_products(

@@ -11,17 +11,19 @@ from fractions import Fraction
 import numpy as np
 
 from gopt.compiling import Array
-from gopt.contractors.propagation import Propagation
-from gopt.model.batch import DISCARDED, new_batch
+from gopt.contractors.propagation import propagated_ranges
 from gopt.model.graph import ONE, ZERO, Graph
-from gopt.model.model import Constraint, Model
+from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import Tape, record
+from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.central_fields import field_identities
 from gopt.presolve.dominance import Dominance
+from gopt.presolve.identities import Identity, tied
 from gopt.presolve.quantities import Exponential, Magnitude, Pole, Quantity, exponent_of, shape_of
+from gopt.presolve.substitution import substituted
 from gopt.presolve.sums import collected
 from gopt.presolve.wells import with_completed_squares
 
@@ -40,13 +42,10 @@ def without_singularities(problem: Problem, budget: Budget) -> Problem:
         identities = dict.fromkeys(_SecondForms(model, budget).identities())
     except GivenUp:
         return problem
-    differences = [model.graph.subtract(first, second) for first, second in identities if first != second]
-    ties = [Constraint("second form", body, ZERO, ZERO, implied=True) for body in differences]
-    model = replace(model, constraints=(*model.constraints, *ties))
+    model = tied(model, ((first, second) for first, second in identities if first != second))
     if (model.objective, model.constraints) == (problem.reduced.objective, problem.reduced.constraints):
         return problem
-    tape, outputs = record(model, definitions)
-    return replace(problem, reduced=model, tape=tape, definitions=definitions, outputs=outputs)
+    return with_reduced(problem, model, definitions)
 
 
 def _may_be_singular(tape: Tape) -> bool:
@@ -58,9 +57,9 @@ def _may_be_singular(tape: Tape) -> bool:
 
 
 def root_ranges(tape: Tape) -> Array:
-    batch = new_batch(tape, 1)
-    Propagation(tape)(batch)
-    return np.zeros_like(tape.outer) if batch.boxes["bound"][0] == DISCARDED else batch.ranges[0]
+    """Of every node, over the feasible points. If there are none, any ranges are true, so these are zeros."""
+    ranges = propagated_ranges(tape)
+    return np.zeros_like(tape.outer) if ranges is None else ranges
 
 
 def _with_wells(model: Model, definitions: list[int]) -> tuple[Model, list[int]]:
@@ -69,10 +68,7 @@ def _with_wells(model: Model, definitions: list[int]) -> tuple[Model, list[int]]
     roots = [model.objective, *(row.body for row in model.constraints)]
     sums = [each for each in graph.reachable(roots) if graph.nodes[each].operator is Operator.LINEAR]
     wells = {each: well for each in sums if (well := with_completed_squares(graph, each)) != each}
-    objective, *bodies = graph.substituted(roots, wells)
-    rows = tuple(replace(row, body=body) for row, body in zip(model.constraints, bodies, strict=True))
-    model = replace(model, graph=graph, objective=objective, constraints=rows)
-    return model, graph.substituted(definitions, wells)
+    return substituted(replace(model, graph=graph), wells), graph.substituted(definitions, wells)
 
 
 def _mixed_expressions(graph: Graph, positions: list[int]) -> set[int]:
@@ -105,7 +101,7 @@ class _SecondForms:
         logarithms = [each for each in self._positions if model.graph.nodes[each].operator is Operator.LOG]
         self._splits_logarithms = len(logarithms) <= MAX_LOGARITHMS
 
-    def identities(self) -> Iterator[tuple[int, int]]:
+    def identities(self) -> Iterator[Identity]:
         poles = set(self._divisors_near_zero())
         yield from field_identities(self._graph, self._positions, poles)
         # A sum gets one second form for all quantities of a kind, since they may be large together.

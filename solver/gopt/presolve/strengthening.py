@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from gopt.model.graph import ZERO
-from gopt.model.model import Constraint, Model
+from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import record
 from gopt.options import Levers
-from gopt.presolve.identities import Identity, exponential_ratios, wave_products
+from gopt.presolve import with_reduced
+from gopt.presolve.identities import exponential_ratios, tied, wave_products
 from gopt.presolve.single_forms import single_form_rows
 from gopt.presolve.singularities import root_ranges
 from gopt.presolve.squares import as_squares
+from gopt.presolve.substitution import substituted
 
 MAX_SIZE = 20_000  # nodes and terms on the tape
 
@@ -30,8 +31,7 @@ def strengthened(problem: Problem, levers: Levers) -> Problem:
         model = _with_far_forms(model, _ranges(model))
     if (model.objective, model.constraints) == (problem.reduced.objective, problem.reduced.constraints):
         return problem
-    tape, outputs = record(model, problem.definitions)
-    return replace(problem, reduced=model, tape=tape, outputs=outputs)
+    return with_reduced(problem, model, problem.definitions)
 
 
 def _positions(model: Model) -> list[int]:
@@ -51,11 +51,7 @@ def _with_squares(model: Model, ranges: dict[int, list[float]]) -> Model:
     unbounded = _unbounded(ranges)
     sums = [each for each in _positions(model) if graph.nodes[each].operator is Operator.LINEAR]
     better = {each: new for each in sums if (new := as_squares(graph, each, unbounded.__contains__)) != each}
-    objective, *bodies = graph.substituted(
-        [model.objective, *(row.body for row in model.constraints)], better
-    )
-    rows = tuple(replace(row, body=body) for row, body in zip(model.constraints, bodies, strict=True))
-    return replace(model, objective=objective, constraints=rows)
+    return substituted(model, better)
 
 
 def _with_far_forms(model: Model, ranges: dict[int, list[float]]) -> Model:
@@ -64,15 +60,9 @@ def _with_far_forms(model: Model, ranges: dict[int, list[float]]) -> Model:
         *wave_products(model, positions, is_unbounded),
         *exponential_ratios(model.graph, positions, is_unbounded),
     ]
-    model = _tied(model, identities)
+    model = tied(model, identities)
     return replace(model, constraints=(*model.constraints, *single_form_rows(model.graph, ranges)))
 
 
 def _unbounded(ranges: dict[int, list[float]]) -> set[int]:
     return {position for position, ends in ranges.items() if not all(map(math.isfinite, ends))}
-
-
-def _tied(model: Model, identities: list[Identity]) -> Model:
-    differences = [model.graph.subtract(first, second) for first, second in identities]
-    ties = [Constraint("second form", body, ZERO, ZERO, implied=True) for body in differences]
-    return replace(model, constraints=(*model.constraints, *ties))

@@ -1,11 +1,10 @@
 """Implied rows for what falls into cases: piecewise-linear terms, special ordered sets, disjunctions."""
 
-from dataclasses import replace
-
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
-from gopt.model.tape import record, recorded_positions
+from gopt.model.tape import recorded_positions
 from gopt.options import Levers
+from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 
 
@@ -32,6 +31,4 @@ def with_cases(problem: Problem, budget: Budget, levers: Levers) -> Problem:
         return problem
     if not additions.rows:
         return problem
-    model = additions.extended_model()
-    tape, outputs = record(model, problem.definitions)
-    return replace(problem, reduced=model, tape=tape, outputs=outputs)
+    return with_reduced(problem, additions.extended_model(), problem.definitions)
