@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gopt.arithmetic.evaluation import evaluate_at
+from gopt.compiling import Array
 from gopt.fits.detection import Fit
 from gopt.fits.limits import collapses_at_zero
 from gopt.model.graph import ONE, ZERO, Graph
@@ -104,7 +105,7 @@ def _dominant_exponents(graph: Graph, column: list[int], variables: Sequence[Var
     return list(dict.fromkeys(found))[:MAX_SCALINGS]
 
 
-def _probes(graph: Graph, expressions: list[int], size: int) -> Iterator[np.ndarray]:
+def _probes(graph: Graph, expressions: list[int], size: int) -> Iterator[Array]:
     for variable in variables_in(graph, expressions):
         for value in (PROBE, -PROBE):
             point = np.ones(size)

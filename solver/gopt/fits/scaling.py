@@ -84,9 +84,12 @@ def _scaled(variable: Variable, pivot: Variable, exponent: int) -> Variable:
 
 
 def _power(base: Bound, exponent: int) -> Bound:
+    """Of a positive base, which may be infinite."""
     if isinstance(base, Fraction):
         return exact(base) ** exponent
-    return math.inf if exponent > 0 else ZERO if exponent < 0 else ONE
+    if exponent == 0:
+        return ONE
+    return math.inf if exponent > 0 else ZERO
 
 
 def _product(value: Bound, factor: Bound) -> Bound:

@@ -23,8 +23,9 @@ from gopt.presolve.polynomial import (
 from gopt.presolve.signs import Sign, Signs
 
 MAX_DISTRIBUTED = 8  # terms of a sum that a variable multiplies
-HALF = Fraction(1, 2)
 MAX_FACTORS = 32  # of a monomial, so that a long product takes linear time
+MAX_COMPARED = 8  # earlier sums with the same monomials, of which a sum may be a multiple
+HALF = Fraction(1, 2)
 
 
 class Algebra:
@@ -136,7 +137,7 @@ class Algebra:
         if len(polynomial) <= 1 and all(len(monomial) <= MAX_FACTORS for monomial in polynomial):
             return polynomial
         similar = self._by_shape[tuple(sorted(polynomial))]
-        for atom, other in similar[-8:]:
+        for atom, other in similar[-MAX_COMPARED:]:
             if ratio := _ratio(polynomial, other):
                 return of_atom(atom, ratio)
         similar.append((self._atom(polynomial), polynomial))

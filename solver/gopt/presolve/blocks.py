@@ -21,6 +21,7 @@ from gopt.model.rounded import least, most
 from gopt.presolve.sums import variables_in
 
 MAX_BLOCK = 4  # variables
+MAX_DRIFT = 1e-7  # it is lost from the bound, so a block with more is searched whole
 
 Terms = dict[int, Fraction]  # a weight for each expression
 
@@ -126,7 +127,7 @@ def _drift(model: Model, group: tuple[int, ...], terms: Terms) -> Fraction | Non
     if math.inf in (stretch, largest):
         return None
     drift = math.ceil(stretch).bit_length() * Fraction(largest)  # the bit length exceeds the logarithm
-    return drift if drift < 1e-7 else None
+    return drift if drift < MAX_DRIFT else None
 
 
 def factor_of_logarithms(graph: Graph, terms: Terms) -> Terms | None:

@@ -23,7 +23,7 @@ Row = tuple[Constraint, Polynomial]
 
 
 def combined_rows(variables: Sequence[Variable], rows: list[Row]) -> Iterator[Row]:
-    """Only the sides of each constraint count. Variable i is atom i."""
+    """A row is a polynomial between the sides of a constraint, whose body is unused. Variable i is atom i."""
     return itertools.islice(_combinations(variables, rows), MAX_ROWS)
 
 
@@ -37,7 +37,9 @@ def _combinations(variables: Sequence[Variable], rows: list[Row]) -> Iterator[Ro
                 if term in body and not isinstance(body[term], Uncertain):
                     uses[term].append((row, body))
     for term, holders in uses.items():
-        for first, second in itertools.combinations(holders if len(holders) <= MAX_USES else [], 2):
+        if len(holders) > MAX_USES:
+            continue
+        for first, second in itertools.combinations(holders, 2):
             if total := _cancelled(term, first, second):
                 # It pays where the rows pull the same other variable both ways.
                 shared = _atoms(first[1]) & _atoms(second[1]) & _atoms(total[1])

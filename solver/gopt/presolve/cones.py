@@ -68,20 +68,21 @@ def with_cones(problem: Problem, budget: Budget) -> Problem:
 def _cones(graph: Graph, row: Constraint, budget: Budget) -> list[Cone]:
     """The ways to read a row as one, whatever the signs of y and z."""
     terms = graph.nodes[row.body].arguments
-    if row.implied or sum(graph.nodes[term].operator > Operator.LINEAR for term in terms) < 2:
+    if row.implied or sum(1 for term in terms if graph.nodes[term].operator > Operator.LINEAR) < 2:
         return []
     cones: list[Cone] = []
     for sign, side in ((ONE, row.upper), (-ONE, row.lower)):
         if isinstance(side, Fraction):
             budget.spend(len(terms))
             excess = combination([(ONE, as_quadratic(graph, row.body, sign)), (-sign, constant(side))])
-            cones += _factored(excess) if _is_candidate(graph, excess) else []
+            if _is_candidate(graph, excess):
+                cones += _factored(excess)
     return cones
 
 
 def _is_candidate(graph: Graph, quadratic: Polynomial) -> bool:
-    products = sum(len(monomial) == 2 for monomial in quadratic)
-    concave = sum(_is_square(monomial) and weight < 0 for monomial, weight in quadratic.items())
+    products = sum(1 for monomial in quadratic if len(monomial) == 2)
+    concave = sum(1 for monomial, weight in quadratic.items() if _is_square(monomial) and weight < 0)
     if products > MAX_PRODUCTS or concave > 1 or products + concave == 0:
         return False
     atoms = graph.reachable(atom for monomial in quadratic for atom, _ in monomial)
@@ -91,9 +92,9 @@ def _is_candidate(graph: Graph, quadratic: Polynomial) -> bool:
 def _factored(excess: Polynomial) -> Iterator[Cone]:
     """Take y * z out of it, in each way that leaves a sum of squares."""
     for monomial, weight in excess.items():
-        first, second = (monomial[0][0], monomial[-1][0]) if monomial else (0, 0)
         if degree(monomial) != 2 or not is_nonzero(weight):
             continue
+        first, second = monomial[0][0], monomial[-1][0]
         if first == second and weight < 0:
             base, rest = _completed(excess, first)
             y, z = combination([(-weight, base)]), base
@@ -130,7 +131,7 @@ def _as_squares(quadratic: Polynomial) -> Squares | None:
 
 
 def _completed(quadratic: Polynomial, atom: int) -> tuple[Polynomial, Polynomial]:
-    """It is the weight of the atom's square, times the first squared, plus the second."""
+    """A base and a rest, with quadratic = weight * base^2 + rest. The weight is that of the atom's square."""
     weight = quadratic[((atom, 2),)]
     cofactor, rest = _cofactor(
         {each: value for each, value in quadratic.items() if each != ((atom, 2),)}, atom
@@ -140,7 +141,7 @@ def _completed(quadratic: Polynomial, atom: int) -> tuple[Polynomial, Polynomial
 
 
 def _cofactor(quadratic: Polynomial, atom: int) -> tuple[Polynomial, Polynomial]:
-    """It is the atom times the first, plus the second."""
+    """A cofactor and a rest, with quadratic = atom * cofactor + rest."""
     inside = {times(each, ((atom, -1),)): weight for each, weight in quadratic.items() if (atom, 1) in each}
     return inside, {each: weight for each, weight in quadratic.items() if (atom, 1) not in each}
 
@@ -190,9 +191,8 @@ class _LinearSigns:
 
 def _norm_less_radius(graph: Graph, cone: Cone) -> int:
     y, z = cone.y, cone.z
-    squares = [(4 * weight, base) for weight, base in cone.squares] + [
-        (ONE, combination([(ONE, y), (-ONE, z)]))
-    ]
+    squares = [(4 * weight, base) for weight, base in cone.squares]
+    squares.append((ONE, combination([(ONE, y), (-ONE, z)])))
     two = graph.number(2)
     total = graph.linear((weight, graph.power(as_expression(graph, base), two)) for weight, base in squares)
     norm = of_atom(graph.apply(Operator.SQRT, total))

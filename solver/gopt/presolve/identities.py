@@ -71,7 +71,9 @@ def exponential_ratios(
     families = defaultdict(list)
     for position in positions:
         node = graph.nodes[position]
-        for argument in node.arguments if node.operator is Operator.MULTIPLY else ():
+        if node.operator is not Operator.MULTIPLY:
+            continue
+        for argument in node.arguments:
             factor = graph.nodes[argument]
             if factor.operator is Operator.EXP and is_unbounded(factor.arguments[0]):
                 families[other_argument(node, argument)].append((position, factor.arguments[0]))

@@ -33,13 +33,13 @@ def multiplied_rows(
             if degree(monomial) == 2 and all(exponent in (1, 2) for _, exponent in monomial):
                 partners[monomial[0][0]].add(monomial[-1][0])
                 partners[monomial[-1][0]].add(monomial[0][0])
-    budget = MAX_TERMS
+    room = MAX_TERMS
     for row, body in rows:
         if not (is_linear(body) and isinstance(row.lower, Fraction) and row.lower == row.upper):
             continue
         atoms = {monomial[0][0] for monomial in body if monomial}
         for factor in sorted(set().union(*(partners[atom] for atom in atoms))):
-            if len(partners[factor] & atoms) >= max(2, LEAST_SHARE * len(atoms)) and len(atoms) <= budget:
-                budget -= len(atoms)
+            if len(partners[factor] & atoms) >= max(2, LEAST_SHARE * len(atoms)) and len(atoms) <= room:
+                room -= len(atoms)
                 multiplied = product(of_atom(factor), combination([(ONE, body), (-ONE, constant(row.lower))]))
                 yield row, factor, multiplied

@@ -41,6 +41,7 @@ class Quantity(ABC):
         return None
 
     def function_rest(self, expression: int, inner: Leading) -> int:
+        """The function over quantity^function_order. It is asked for only where there is such an order."""
         return expression
 
 
@@ -113,11 +114,11 @@ class Magnitude(Quantity):
     def __init__(self, graph: Graph, variable: int, is_large: Callable[[int], bool]) -> None:
         """`is_large` tells a growing exponential from a decaying one. Either answer is valid."""
         super().__init__(graph)
-        self.variable, self._is_large = variable, is_large
+        self._variable, self._is_large = variable, is_large
         self._size = graph.apply(Operator.MAX, graph.apply(Operator.ABS, variable), graph.number(1))
 
     def leading(self, expression: int) -> Leading | None:
-        if expression != self.variable:
+        if expression != self._variable:
             return None
         graph = self.graph
         capped = graph.apply(Operator.MIN, expression, graph.number(1))
@@ -134,7 +135,7 @@ class Magnitude(Quantity):
 
     def function_rest(self, expression: int, inner: Leading) -> int:
         graph = self.graph
-        # log(q) / q^e is below 1/e, so the cap changes nothing but what intervals can see.
+        # log(q) / q^a is below 1/a for all q, so the cap changes nothing but what intervals can see.
         logarithm = self.times(graph.apply(Operator.LOG, self._size), -LOGARITHM_ORDER)
         logarithm = graph.apply(Operator.MIN, logarithm, graph.number(1 / LOGARITHM_ORDER))
         if graph.nodes[expression].operator is Operator.LOG:

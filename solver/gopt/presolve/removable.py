@@ -18,6 +18,7 @@ from gopt.presolve.substitution import at_value
 from gopt.presolve.sums import variables_in
 
 MAX_QUOTIENTS = 200  # that are examined
+MAX_VARIABLES = 2  # of a divisor
 MAX_ZEROS = 8
 
 
@@ -46,11 +47,13 @@ def common_zeros(problem: Problem, root: Array) -> list[CommonZero]:
 def _zeros(graph: Graph, quotient: int) -> Iterator[tuple[int, Fraction]]:
     """Variables with a value at which both parts are exactly zero, whatever the others are."""
     numerator, divisor = graph.nodes[quotient].arguments
+    variables = variables_in(graph, [divisor])
+    if len(variables) > MAX_VARIABLES:
+        return
     values, node = [ZERO, ONE], graph.nodes[divisor]
     if node.operator is Operator.LINEAR and len(node.weights) == 1 and exact(node.weights[0]):
         values.append(-exact(node.constant) / exact(node.weights[0]))
-    variables = variables_in(graph, [divisor])
-    for variable in variables if len(variables) <= 2 else ():
+    for variable in variables:
         for value in dict.fromkeys(values):
             if all(
                 at_value(graph, [part], variable, value) == [graph.number(0)] for part in (divisor, numerator)

@@ -111,16 +111,18 @@ def _is_equality(row: Constraint) -> bool:
 
 
 def _variables(model: Model, used: set[int], wanted: set[int]) -> tuple[list[int], dict[int, Polynomial]]:
-    """Kept variable i is atom i. One that nothing uses takes any value that it can."""
+    """Kept variable i is atom i. One that is `wanted` only for an output takes any value that it can."""
     kept: list[int] = []
     polynomials = {}
     for index, variable in enumerate(model.variables):
         leaf = model.graph.variable(index)
-        if leaf in used or (leaf in wanted and _any_value(variable) is None):
+        if leaf not in wanted:
+            continue
+        if leaf not in used and (value := _any_value(variable)) is not None:
+            polynomials[leaf] = constant(value)
+        else:
             polynomials[leaf] = of_atom(len(kept))
             kept.append(index)
-        elif leaf in wanted:
-            polynomials[leaf] = constant(_any_value(variable) or ZERO)
     return kept, polynomials
 
 

@@ -8,6 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from gopt.compiling import Array
+from gopt.model.graph import Node
 from gopt.model.model import Model
 from gopt.model.operators import Operator
 
@@ -30,10 +31,7 @@ class Colouring:
             node = graph.nodes[position]
             traits.append([node.operator, abs(node.constant)])
             for place, argument in enumerate(node.arguments):
-                role = (
-                    abs(node.weights[place]) if node.weights else 0 if node.operator in COMMUTATIVE else place
-                )
-                edges.append((index_of[position], index_of[argument], role))
+                edges.append((index_of[position], index_of[argument], _role(node, place)))
         sides: dict[int, set[object]] = defaultdict(set)
         for row in model.constraints:
             sides[index_of[row.body]] |= {abs(row.lower), abs(row.upper)}
@@ -77,7 +75,7 @@ class Colouring:
         return None
 
     def _settled(self, colours: Array) -> Array:
-        """Once a round no longer splits a class of like colours."""
+        """Recoloured in rounds, until a round splits no class of like colours."""
         before = 0
         while (classes := len(np.unique(colours))) > before:
             before = classes
@@ -86,6 +84,13 @@ class Colouring:
             np.add.at(totals, self._targets, _mixed(colours[self._sources] ^ self._roles))
             colours = totals
         return colours
+
+
+def _role(node: Node, place: int) -> object:
+    """The same for arguments of the node that may change places."""
+    if node.weights:
+        return abs(node.weights[place])
+    return 0 if node.operator in COMMUTATIVE else place
 
 
 def _coded(traits: list[tuple[object, ...]]) -> Array:

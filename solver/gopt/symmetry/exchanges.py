@@ -80,8 +80,10 @@ class Exchanges:
     def _number(self, number: Bound) -> Signed:
         """The sign of an exact zero is 0."""
         size = Fraction(abs(number)) if isinstance(number, Fraction) else abs(number)
-        sign = -1 if number < 0 else 1 if size or doubt_of(number) else 0
-        return self._coded(("number", size, doubt_of(number)), sign)
+        key = ("number", size, doubt_of(number))
+        if not size and not doubt_of(number):
+            return self._coded(key, 0)
+        return self._coded(key, -1 if number < 0 else 1)
 
     def _coded(self, key: object, sign: int = 1) -> Signed:
         return Signed(self._codes.setdefault(key, len(self._codes)), sign)
