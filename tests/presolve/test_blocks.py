@@ -41,6 +41,20 @@ def test_any_prices_give_a_true_bound():
             assert separation.bound(prices, minima) <= evaluate(model, [x, 1 - x, y, 1 - y]).objective.number
 
 
+def test_the_drift_covers_logarithms_that_nearly_cancel():
+    """The value where a point's ray meets a far face serves as the minimum over the faces."""
+    for seed in seeds(20):
+        generator = random.Random(seed)
+        weight = generator.choice([-1, 1, 3]) * 1e-10
+        model = model_from(f"""var x {{1..2}} >= 1e-6, <= 1; var y {{1..2}} >= 1e-6, <= 1;
+            minimize f: sum {{i in 1..2}} ({weight})*x[i]*log(x[i] + y[i]);""")
+        x, y = (Fraction(generator.randint(1, 999), 1000) for _ in range(2))
+        near, far = (evaluate(model, [x / s, x / s, y / s, y / s]).objective.number for s in (1, max(x, y)))
+        separation = separate(presolved(model).reduced)
+        assert all(block.drift for block in separation.blocks)
+        assert separation.bound([], [far / 2, far / 2]) <= near
+
+
 def test_the_blocks_of_a_maximum_are_negated():
     """A dense convex model skips presolve, and so is searched as the maximum that it is."""
     model = model_from("""var x {1..2} >= 0, <= 1; maximize f: 5 + log(1 + x[1]) + log(1 + x[2]);

@@ -19,15 +19,16 @@ BOUNDS = ["", ">= 0", ">= -3, <= 2.5", "<= 1"]
 VALUES = [Fraction(value) for value in (-50, -3, -0.5, 0, 1, 2.5, 4, 50)]
 
 
-def assert_keeps(text, points):
+def gets_valid_rows(text, points):
+    """False if it gets none. A row that is not valid fails the test."""
     before = presolved(gopt.parse(text, "mod"))
     after = with_cases(before, Budget(), Levers()).reduced
-    assert len(after.constraints) > len(before.reduced.constraints)
     settings = list(itertools.product([0, 1], repeat=len(after.variables) - len(before.kept)))
     for point in points:
         if evaluate(before.model, point).is_feasible:
             kept = [point[index] for index in before.kept]
-            assert any(evaluate(after, [*kept, *setting]).is_feasible for setting in settings), point
+            assert any(evaluate(after, [*kept, *setting]).is_feasible for setting in settings), (text, point)
+    return len(after.constraints) > len(before.reduced.constraints)
 
 
 @pytest.mark.parametrize("seed", seeds(20))
@@ -36,7 +37,7 @@ def test_rows_for_kinks(seed):
     text = f"var x {generator.choice(BOUNDS)}; var y {generator.choice(BOUNDS)};"
     text += f"minimize f: {term_text(*random_term(generator))} x + <<0.5, 6; 3, 2, 1>> (x - 2*y);"
     text += f"c: {term_text(*random_term(generator))} y + x >= -400;"
-    assert_keeps(text, itertools.product(VALUES, repeat=2))
+    assert gets_valid_rows(text, itertools.product(VALUES, repeat=2))
 
 
 @pytest.mark.parametrize("bounds", BOUNDS)
@@ -45,7 +46,7 @@ def test_rows_for_switches(bounds, number):
     text = (
         f"var x {{i in 1..4}} {bounds} suffix sosno {number} suffix ref i; minimize f: x[1]*x[4] + x[2]*x[3];"
     )
-    assert_keeps(text, itertools.product([-1, 0, 1], repeat=4))
+    assert gets_valid_rows(text, itertools.product([-1, 0, 1], repeat=4))
 
 
 @pytest.mark.parametrize("seed", seeds(10))
@@ -54,7 +55,26 @@ def test_rows_for_hulls(seed):
     text = "var x; var z {1..3} binary; minimize f: x; one: sum {i in 1..3} z[i] >= 1;"
     for case in 1, 2, 3:
         text += f"c{case}: z[{case}] * ((x - {generator.randint(-3, 4)})^2 - {generator.randint(1, 9)}) <= 0;"
-    assert_keeps(text, itertools.product(range(-7, 8), *[[0, 1]] * 3))
+    assert gets_valid_rows(text, itertools.product(range(-7, 8), *[[0, 1]] * 3))
+
+
+def test_a_minimum_gets_switches_only_if_an_operand_must_vanish():
+    switched = 0
+    for seed in seeds(60):
+        generator = random.Random(seed)
+        text = "".join(f"var {name} {generator.choice(['>= 0', '>= 0', '>= 0', ''])};" for name in "xyz")
+        operand = generator.choice(["x", "x + 2*z", "x + 2*z", "x - z", "x + z - 1"])
+        side = generator.choice(["= 0", "<= 0", "<= 1", ">= 0"])
+        text += f"minimize f: x*y*z; c: min({operand}, y) {side};"
+        switched += gets_valid_rows(text, itertools.product([-1, 0, 1], repeat=3))
+    assert switched >= 5
+
+
+@pytest.mark.parametrize("row", ["a + b >= 0", "a - b >= 0", "a + b <= 1"])
+def test_binaries_that_may_all_be_off_give_no_hull(row):
+    text = f"var x; var a binary; var b binary; minimize f: x; one: {row};"
+    text += "c: a*(x^2 - 1) <= 0; d: b*(x^2 - 4) <= 0;"
+    assert not gets_valid_rows(text, [(9, 0, 0)])
 
 
 def test_a_concave_cost_needs_no_upper_bound():

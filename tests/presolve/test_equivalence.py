@@ -90,6 +90,33 @@ def test_random_algebra():
         assert_equivalent(model, points_around(generator, [1, 1, 2]))
 
 
+def self_power(generator):
+    scale, weight = generator.choices([0.5, 1, 3], k=2)
+    base, exponent = generator.choices([0.5, 1, 2], k=2)
+    return f"var x >= 0; var y; var z; minimize f: ({scale}*x^{base})^({weight}*x^{exponent}*y) + z^2;"
+
+
+def equality_under_products(generator):
+    a, b, side = generator.choices([-1, 1, 2], k=3)
+    return f"var x; var y; var z; minimize f: x*y + y*z - x*z; s.t. c: x + ({a})*y + ({b})*z = {side};"
+
+
+def objective_variable(generator):
+    bounds, sense = generator.choice(["", ">= 1", "<= 1"]), generator.choice(["minimize", "maximize"])
+    body = f"x^2 - y + ({generator.choice(['2', '-1', 'x', '1 + x^2'])})*z"
+    row = generator.choice([f"{body} <= 1", f"{body} >= 1", f"{body} = 1", f"-1 <= {body} <= 2"])
+    return f"var x; var y; var z {bounds}; {sense} f: z; s.t. c: {row};"
+
+
+@pytest.mark.parametrize("shape", [self_power, equality_under_products, objective_variable])
+def test_shapes_that_random_algebra_seldom_has(shape):
+    values = [Fraction(value) for value in (-1, 0, 0.125, 1, 2)]
+    for seed in seeds(30):
+        generator = random.Random(seed)
+        points = [generator.choices(values, k=3) for _ in range(30)]
+        assert_equivalent(model_from(shape(generator)), points)
+
+
 @pytest.mark.parametrize(
     "text",
     [

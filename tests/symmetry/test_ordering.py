@@ -3,8 +3,11 @@
 import itertools
 import random
 
+import numpy as np
+
 import gopt
 from gopt.options import Levers
+from gopt.symmetry.colours import Colouring
 from gopt.symmetry.exchanges import Exchanges
 from gopt.symmetry.ordering import ordered, ordered_pairs
 from tests.support import seeds
@@ -64,6 +67,18 @@ def test_every_value_of_the_objective_is_kept():
             found += 1
             assert set(values(smaller).values()) == set(values(model).values()), text
     assert found >= 20
+
+
+def test_guesses_that_move_an_earlier_leader_are_refused(monkeypatch):
+    """Colours only propose. Here they ignore the leaders, and propose any turn of a ring."""
+    ring = model_from("var x {0..3} binary; minimize f: sum {i in 0..3} (x[i] - x[(i + 1) mod 4])^2;")
+    for seed in seeds(40):
+        turns = iter(random.Random(seed).choices([1, 2, 3], k=6))
+        monkeypatch.setattr(Colouring, "singled_out", lambda _, colours, variable: colours)
+        monkeypatch.setattr(
+            Colouring, "matching", lambda *_, turns=turns: np.roll(range(4), next(turns)).tolist()
+        )
+        assert set(values(ordered(ring) or ring).values()) == {0, 2, 4}
 
 
 def test_an_exchange_that_passes_the_check_changes_no_value():
