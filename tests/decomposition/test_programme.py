@@ -14,6 +14,7 @@ from gopt.model.tape import record
 from tests.decomposition.chains import minimised, random_chain
 from tests.support import seeds
 from tests.support.oracle import feasible_among, integer_points
+from tests.support.text import model_from
 
 
 def new_programme(model):
@@ -82,6 +83,17 @@ def test_whole_numbers_end_at_the_minimum_of_an_enumeration():
         while list(programme.sweep(cutoff, bounds)) and programme.refine(cutoff, 10**6):
             assert programme.lower <= least + 1e-30
         assert least - 1e-6 <= programme.lower <= least + 1e-30
+
+
+def test_positive_bounds_on_blocks_count_once():
+    for seed in seeds(4):
+        shifts = random.Random(seed).choices(range(1, 5), k=3)
+        terms = (f"(x[{index}]*x[{index + 1}] - {shift}.5)^2" for index, shift in enumerate(shifts))
+        model = model_from(f"var x {{0..3}} integer >= -2, <= 2; minimize f: {' + '.join(terms)};")
+        bounds = [enclose(minimum(block.as_model(model)))[0] for block in narrow_tree(model).blocks]
+        programme, _ = new_programme(model)
+        list(programme.sweep(math.inf, bounds))
+        assert 0 < programme.lower <= minimum(model)
 
 
 def test_splitting_cells_loses_no_point():

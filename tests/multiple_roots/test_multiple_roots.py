@@ -76,6 +76,12 @@ def test_a_near_miss_is_not_proved(text, start):
     assert prove_singular(model_from(text), np.array([start])) is None
 
 
+def test_a_later_move_may_spoil_an_earlier_change_of_sign():
+    """The equality is solved for x. Then the inequality moves y, and that x no longer fits."""
+    model = model_from("var x; var y; c: x - y = 0; d: y >= 1e-3; e: x <= 1e-4;")
+    assert prove_singular(model, np.zeros(2)) is None
+
+
 @pytest.mark.parametrize(
     ("text", "optimum"),
     [
