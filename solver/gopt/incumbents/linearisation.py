@@ -6,7 +6,7 @@ import numpy as np
 
 from gopt.arithmetic.evaluation import differentiate
 from gopt.arithmetic.interval import is_bounded, load, midpoint
-from gopt.arithmetic.rounding import INFINITY
+from gopt.arithmetic.rounding import INFINITY, add_up
 from gopt.compiling import Array, kernel
 from gopt.model.tape import Tape
 
@@ -38,9 +38,9 @@ def can_move(tape: Tape, variable: int) -> bool:
 
 @kernel
 def excess(tape: Tape, ranges: Array, node: int) -> float:
-    """How far a node's range may be outside its limits."""
-    below = tape.inner[node, 0] - ranges[node, 0] if tape.inner[node, 0] > -INFINITY else 0.0
-    above = ranges[node, 1] - tape.inner[node, 1] if tape.inner[node, 1] < INFINITY else 0.0
+    """How far a node's range may be outside its limits, rounded up."""
+    below = add_up(tape.inner[node, 0], -ranges[node, 0]) if tape.inner[node, 0] > -INFINITY else 0.0
+    above = add_up(ranges[node, 1], -tape.inner[node, 1]) if tape.inner[node, 1] < INFINITY else 0.0
     return max(below, above, 0.0)
 
 
