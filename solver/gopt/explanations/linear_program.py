@@ -6,13 +6,11 @@ import numpy as np
 
 from gopt.compiling import Array
 from gopt.explanations.first_order import Jacobian
-from gopt.lp.highs import OPTIONS, highspy, new_solver
+from gopt.lp.highs import OPTIONS, Limits, new_solver, pass_rows
 from gopt.model.doubles import enclose
 
 ITERATIONS_A_LINE = 20  # for each row and each column
 LEAST_SECONDS = 1.0  # a search that has used all of its time is still explained
-
-Limits = tuple[Array, Array]
 
 
 def solved(costs: Array, bounds: Limits, matrix: Jacobian, sides: Limits, seconds_left: float | None) -> Any:
@@ -22,16 +20,8 @@ def solved(costs: Array, bounds: Limits, matrix: Jacobian, sides: Limits, second
     solver = new_solver(OPTIONS | {"simplex_scale_strategy": 2, "simplex_iteration_limit": iterations})
     if seconds_left is not None:
         solver.setOptionValue("time_limit", max(seconds_left, LEAST_SECONDS))
-    if np.isnan(np.concatenate([*bounds, *sides])).any() or not np.isfinite([*costs, *matrix.slopes]).all():
-        return solver  # HiGHS would accept it, and might never return
-    starts = np.searchsorted(matrix.rows, np.arange(row_count + 1)).astype(np.int32)
-    status = solver.passModel(
-        *(len(costs), row_count, len(matrix.slopes)),
-        *(int(highspy().MatrixFormat.kRowwise), int(highspy().ObjSense.kMinimize), 0.0),
-        *(costs, *bounds, *sides),
-        *(starts, matrix.columns.astype(np.int32), matrix.slopes, np.zeros(len(costs), np.int32)),
-    )
-    if status != highspy().HighsStatus.kError:
+    starts = np.searchsorted(matrix.rows, np.arange(row_count + 1))
+    if pass_rows(solver, costs, bounds, (starts, matrix.columns, matrix.slopes), sides):
         solver.run()
     return solver
 

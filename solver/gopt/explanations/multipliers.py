@@ -34,8 +34,7 @@ class _Fit(NamedTuple):
 def estimate_multipliers(model: Model, x: Array, seconds_left: float | None) -> tuple[Array, Array]:
     """Whether each row is active, and how fast the optimum grows with its sides: NaN if that is unknown."""
     count, kinks = len(model.constraints), _kinks(model)
-    minimised = model.graph.negate(model.objective) if model.maximize else model.objective
-    expressions = [*(row.body for row in model.constraints), *kinks, minimised]
+    expressions = [*(row.body for row in model.constraints), *kinks, model.minimised_objective()]
     values, jacobian = values_at(model, expressions, x), jacobian_at(model, expressions, x)
     below, above = _room(model, values[:count])
     slack, sizes = np.minimum(below, above), np.abs(values[:count])

@@ -64,7 +64,7 @@ def requirements_of(model: Model) -> list[Requirement]:
 
 def without_bystanders(model: Model, asked: Sequence[Requirement]) -> list[Requirement]:
     """A variable that no row uses matters only if it has no value at all."""
-    used = _used_variables(model.graph, [row.body for each in asked for row in each.rows])
+    used = set(model.graph.variable_indices(row.body for each in asked for row in each.rows))
     return [
         each
         for each in asked
@@ -82,7 +82,7 @@ def submodel(model: Model, asked: Sequence[Requirement]) -> Model:
 
     graph, variables, moved = Graph(), list[Variable](), dict[int, int]()
     leaves = {}
-    for index in sorted(named | _used_variables(model.graph, bodies)):
+    for index in sorted(named.union(model.graph.variable_indices(bodies))):
         variable = replace(model.variables[index], integer=index in whole)
         leaves[index] = graph.variable(len(variables))
         variables.append(variable if index in bounded else replace(variable, lower=-math.inf, upper=math.inf))
@@ -96,11 +96,6 @@ def submodel(model: Model, asked: Sequence[Requirement]) -> Model:
             )
     constraints = tuple(Constraint(row.name, moved[row.body], row.lower, row.upper) for row in rows)
     return Model(model.name, graph, tuple(variables) or (Variable(""),), constraints, graph.number(0))
-
-
-def _used_variables(graph: Graph, bodies: list[int]) -> set[int]:
-    nodes = (graph.nodes[position] for position in graph.reachable(bodies))
-    return {int(node.constant) for node in nodes if node.operator is Operator.VARIABLE}
 
 
 def _has_no_value(variable: Variable) -> bool:

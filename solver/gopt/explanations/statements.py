@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from gopt.model.graph import ONE, Graph
+from gopt.model.graph import ONE
 from gopt.model.model import Model, Role
-from gopt.model.operators import Operator
 from gopt.readers.builder import distinct
 
 
@@ -27,12 +26,8 @@ def statements_of(model: Model) -> list[Statement]:
 def stated_body(model: Model, statement: Statement) -> int:
     """The middle of a range, or what is compared with a constant, or else the left side less the right."""
     graph, row = model.graph, model.constraints[statement.rows[0]]
-    if row.moved_side is None or (len(statement.rows) == 1 and _has_variables(graph, row.moved_side)):
+    if row.moved_side is None or (len(statement.rows) == 1 and graph.variable_indices([row.moved_side])):
         return row.body
     node = graph.nodes[row.body]
     terms = zip(node.weights, node.arguments, strict=True)
     return graph.linear([*terms, (ONE, row.moved_side)], node.constant)
-
-
-def _has_variables(graph: Graph, expression: int) -> bool:
-    return any(graph.nodes[part].operator is Operator.VARIABLE for part in graph.reachable([expression]))

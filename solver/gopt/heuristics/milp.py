@@ -13,9 +13,9 @@ from gopt.arithmetic.gradients import Gradients, enclose_gradients, new_gradient
 from gopt.arithmetic.interval import NON_NEGATIVE, NON_POSITIVE, add, clip, load, midpoint, scale, subtract
 from gopt.compiling import Array, kernel
 from gopt.heuristics.completion import MAX_VISITED
-from gopt.incumbents.sparse.libraries import Limits, Matrix, pass_matrix, sparse
+from gopt.incumbents.sparse.libraries import Matrix, pass_matrix, sparse
 from gopt.interruption import ctrl_c_held
-from gopt.lp.highs import highspy, new_solver
+from gopt.lp.highs import Limits, highspy, new_solver
 from gopt.lp.program import add_entry, finish_row
 from gopt.model.operators import FIRST_FUNCTION
 from gopt.model.tape import Tape

@@ -124,8 +124,7 @@ class Obstacles:
         graph = self._model.graph
         if graph.nodes[expression].operator is Operator.DIVIDE:
             expression = graph.nodes[expression].arguments[1]
-        nodes = (graph.nodes[each] for each in graph.reachable([expression]))
-        return sorted(int(node.constant) for node in nodes if node.operator is Operator.VARIABLE)
+        return graph.variable_indices([expression])
 
     def _is_narrow(self, expression: int) -> bool:
         return all(_is_narrow(*self._box[index].tolist()) for index in self._culprits(expression))

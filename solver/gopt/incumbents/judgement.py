@@ -68,7 +68,8 @@ def _is_refuted(tape: Tape, witness: Witness) -> bool:
 
 
 def _judged_exactly(problem: Problem, x: Array) -> Point:
-    model, graph = problem.model, problem.model.graph.copy()
+    model = problem.model
+    objective, graph = model.minimised_objective(), model.graph.copy()
     bounds = [
         Constraint(each.name, graph.variable(index), each.lower, each.upper)
         for index, each in enumerate(model.variables)
@@ -80,7 +81,6 @@ def _judged_exactly(problem: Problem, x: Array) -> Point:
                 excesses.append(graph.linear([(sign, row.body)], -sign * side))
             elif sign * side < 0:  # a lower side of +inf
                 return Point(x, math.inf, False, math.inf)
-    objective = graph.negate(model.objective) if model.maximize else model.objective
     bodies = [row.body for row in model.constraints]  # even one with no side must be defined
     found = values_over(graph, [objective, *excesses, *bodies], np.stack([x, x], axis=1))
     if found is None:

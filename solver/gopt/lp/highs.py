@@ -20,6 +20,8 @@ OPTIONS: dict[str, Any] = {
     "simplex_iteration_limit": 5000,  # a limit in seconds would make results depend on the machine's load
 }
 
+Limits = tuple[Array, Array]  # lower and upper
+
 
 class Matrix(NamedTuple):
     """Compressed rows."""
@@ -48,17 +50,32 @@ def new_solver(options: dict[str, Any]) -> Any:
     return solver
 
 
-def pass_program(solver: Any, program: Program, matrix: Matrix, bounds: tuple[Array, Array]) -> bool:
+def pass_program(solver: Any, program: Program, matrix: Matrix, bounds: Limits) -> bool:
     """Whether HiGHS takes it."""
     row_count, entry_count = compress(program, 0, matrix)
     costs, rows = program.columns["scaled_cost"], program.rows[:row_count]
-    if np.isnan(np.concatenate((costs, rows["scaled_lower"], rows["scaled_upper"]))).any():
+    entries = matrix.starts, matrix.columns[:entry_count], matrix.values[:entry_count]
+    return pass_rows(solver, costs, bounds, entries, (rows["scaled_lower"], rows["scaled_upper"]))
+
+
+def pass_rows(
+    solver: Any,
+    costs: Array,
+    bounds: Limits,
+    entries: tuple[Array, Array, Array],
+    sides: Limits,
+    is_integer: Array | None = None,
+) -> bool:
+    """Whether HiGHS takes a program. Its entries are compressed rows: starts, columns and values."""
+    starts, columns, values = entries
+    if np.isnan(np.concatenate([*bounds, *sides])).any() or not np.isfinite(np.append(costs, values)).all():
         return False  # HiGHS would accept it, and might never return
+    kinds = np.zeros(len(costs), np.int32) if is_integer is None else is_integer.astype(np.int32)
     status = solver.passModel(
-        *(len(costs), row_count, entry_count),
+        *(len(costs), len(sides[0]), len(values)),
         *(int(highspy().MatrixFormat.kRowwise), int(highspy().ObjSense.kMinimize), 0.0),
-        *(costs, *bounds, rows["scaled_lower"], rows["scaled_upper"]),
-        *(matrix.starts, matrix.columns, matrix.values, np.zeros(len(costs), np.int32)),
+        *(costs, *bounds, *sides),
+        *(starts.astype(np.int32, copy=False), columns.astype(np.int32, copy=False), values, kinds),
     )
     return bool(status != highspy().HighsStatus.kError)
 

@@ -162,6 +162,11 @@ class Graph:
                 new[position] = self.with_arguments(node, [new.get(each, each) for each in node.arguments])
         return [new.get(root, root) for root in roots]
 
+    def variable_indices(self, expressions: Iterable[int]) -> list[int]:
+        """Of the variables that they use, in order."""
+        nodes = (self.nodes[position] for position in self.reachable(expressions))
+        return sorted(int(node.constant) for node in nodes if node.operator is Operator.VARIABLE)
+
     def reachable(self, roots: Iterable[int]) -> list[int]:
         """The roots and all that they are made of, arguments first."""
         found = set(roots)
@@ -175,8 +180,8 @@ class Graph:
 
 
 _EXACT_FUNCTIONS: dict[Operator, Callable[..., Fraction]] = {
-    Operator.MIN: lambda *values: extreme(*sorted(values)),
-    Operator.MAX: lambda *values: extreme(*sorted(values, reverse=True)),
+    Operator.MIN: lambda left, right: extreme(*sorted((left, right))),
+    Operator.MAX: lambda left, right: extreme(*sorted((left, right), reverse=True)),
     Operator.ABS: abs,
     Operator.FLOOR: lambda value: Fraction(math.floor(value)),
     Operator.IS_NEGATIVE: lambda value: ONE if value < 0 else ZERO,

@@ -60,6 +60,9 @@ class Model:
     digest: str = ""  # of the files that it was read from, to tell whose a checkpoint is
     defined: tuple[tuple[str, int], ...] = ()  # in the model as read: each defined variable's expression
 
+    def minimised_objective(self) -> int:
+        return self.graph.negate(self.objective) if self.maximize else self.objective
+
     def sides(self) -> list[Bound]:
         """Every bound, and every side of a constraint."""
         bounds = [side for variable in self.variables for side in (variable.lower, variable.upper)]

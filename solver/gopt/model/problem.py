@@ -24,6 +24,11 @@ class Problem:
     definitions: Sequence[int]  # the expression in `reduced` for each of the model's variables
     outputs: Array  # their nodes on `tape`
 
+    def with_reduced(self, model: Model, definitions: Sequence[int]) -> "Problem":
+        """With another model to search. `definitions` are expressions in that model's graph."""
+        tape, outputs = record(model, definitions)
+        return replace(self, reduced=model, tape=tape, definitions=definitions, outputs=outputs)
+
     def searched_point(self, x: Array) -> Array:
         """A point of the model, in the variables of `tape`. No point depends on the switches."""
         return np.pad(x[self.kept], (0, self.tape.variable_count - len(self.kept)))

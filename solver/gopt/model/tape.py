@@ -68,7 +68,7 @@ def record(model: Model, outputs: Sequence[int] = ()) -> tuple[Tape, Array]:
             outer[index] = max(low, enclose(row.lower)[0]), min(high, enclose(row.upper)[1])
     constraints = np.flatnonzero(np.isfinite(inner).any(axis=1) | np.isfinite(outer).any(axis=1))
     constraints = constraints[constraints >= size]
-    tape = Tape(nodes, terms, outer, inner, constraints, size, index_of[_minimised(model)])
+    tape = Tape(nodes, terms, outer, inner, constraints, size, index_of[model.minimised_objective()])
     return tape, np.array([index_of[output] for output in outputs], np.int64)
 
 
@@ -76,12 +76,8 @@ def recorded_positions(model: Model, outputs: Sequence[int] = ()) -> list[int]:
     """The expression in the graph that each node of the tape stands for."""
     graph = model.graph
     variables = [graph.variable(index) for index in range(len(model.variables))]
-    used = graph.reachable([_minimised(model), *outputs, *(row.body for row in model.constraints)])
+    used = graph.reachable([model.minimised_objective(), *outputs, *(row.body for row in model.constraints)])
     return variables + sorted(set(used).difference(variables))
-
-
-def _minimised(model: Model) -> int:
-    return model.graph.negate(model.objective) if model.maximize else model.objective
 
 
 def arguments_of(tape: Tape) -> list[list[int]]:

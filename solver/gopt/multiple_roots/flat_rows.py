@@ -12,7 +12,6 @@ from gopt.model.problem import Problem
 from gopt.model.tape import record
 from gopt.multiple_roots.curves import Curve, copy_into, curves
 from gopt.multiple_roots.zones import Piece, flat_zones
-from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 
 MAX_CURVES = 20
@@ -34,7 +33,7 @@ def with_gaps(problem: Problem, budget: Budget) -> Problem:
     except GivenUp:
         return problem
     model = replace(model, constraints=(*model.constraints, *rows))
-    return with_reduced(problem, model, problem.definitions)
+    return problem.with_reduced(model, problem.definitions)
 
 
 def _curves_of(problem: Problem) -> Iterator[Curve]:

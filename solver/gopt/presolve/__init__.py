@@ -1,6 +1,5 @@
 """Rewrites a model, in exact arithmetic, into an equivalent one that is easier to bound."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from gopt.contractors.propagation import propagated_ranges
 from gopt.model.model import Model
 from gopt.model.problem import Problem, unreduced
-from gopt.model.tape import record
 from gopt.options import Levers
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.elimination import eliminate_variables
@@ -29,13 +27,7 @@ def reduced(problem: Problem, budget: Budget, levers: Levers = ALL_LEVERS) -> Pr
         budget.spend(len(model.graph.nodes))
     except GivenUp:
         return problem
-    return replace(with_reduced(problem, model, definitions), kept=np.array(kept, np.int64))
-
-
-def with_reduced(problem: Problem, model: Model, definitions: Sequence[int]) -> Problem:
-    """The problem with another model to search. `definitions` are expressions in that model's graph."""
-    tape, outputs = record(model, definitions)
-    return replace(problem, reduced=model, tape=tape, definitions=definitions, outputs=outputs)
+    return replace(problem.with_reduced(model, definitions), kept=np.array(kept, np.int64))
 
 
 def _confined(problem: Problem) -> set[int]:

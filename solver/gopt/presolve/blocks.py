@@ -18,7 +18,6 @@ from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.rounded import least, most
-from gopt.presolve.sums import variables_in
 
 MAX_BLOCK = 4  # variables
 MAX_DRIFT = 1e-7  # it is lost from the bound, so a block with more is searched whole
@@ -82,7 +81,7 @@ def separate(model: Model) -> Separation | None:
         rows.append((terms, row.lower))
 
     members = {index: {index} for index in range(len(model.variables))}
-    supports = [_support(graph, argument) for argument in objective.arguments]
+    supports = [graph.variable_indices([argument]) for argument in objective.arguments]
     for support in supports:
         merged = set().union(*(members[index] for index in support))
         if len(merged) > MAX_BLOCK or not merged:
@@ -94,10 +93,6 @@ def separate(model: Model) -> Separation | None:
         grouped[tuple(sorted(members[support[0]]))][argument] = sign * weight
     blocks = [Block(group, terms, _drift(model, group, terms)) for group, terms in grouped.items()]
     return Separation(model, sign * objective.constant, blocks, rows) if len(blocks) > 1 else None
-
-
-def _support(graph: Graph, expression: int) -> list[int]:
-    return [int(graph.nodes[variable].constant) for variable in variables_in(graph, [expression])]
 
 
 def _linear_terms(graph: Graph, expression: int) -> Terms | None:

@@ -19,7 +19,6 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import is_nonzero, least
 from gopt.model.tape import recorded_positions
-from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.polynomial import (
     Monomial,
@@ -62,7 +61,7 @@ def with_cones(problem: Problem, budget: Budget) -> Problem:
     if not rows:
         return problem
     model = replace(model, graph=graph, constraints=(*model.constraints, *rows))
-    return with_reduced(problem, model, problem.definitions)
+    return problem.with_reduced(model, problem.definitions)
 
 
 def _cones(graph: Graph, row: Constraint, budget: Budget) -> list[Cone]:

@@ -23,7 +23,6 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import Uncertain, most
 from gopt.model.tape import MAX_WEIGHT_ERROR, recorded_positions
-from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.factorisation import Factors, factorised
 from gopt.presolve.polynomial import Polynomial, combination, constant, degree
@@ -59,7 +58,7 @@ def with_squares(problem: Problem, budget: Budget) -> Problem:
     model = replace(
         model, graph=graph, variables=tuple(squares.variables), objective=objective, constraints=tuple(rows)
     )
-    return with_reduced(problem, model, definitions)
+    return problem.with_reduced(model, definitions)
 
 
 def _without_stale_rows(

@@ -17,7 +17,6 @@ from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import Tape, record
-from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.central_fields import field_identities
 from gopt.presolve.dominance import Dominance
@@ -45,7 +44,7 @@ def without_singularities(problem: Problem, budget: Budget) -> Problem:
     model = tied(model, ((first, second) for first, second in identities if first != second))
     if (model.objective, model.constraints) == (problem.reduced.objective, problem.reduced.constraints):
         return problem
-    return with_reduced(problem, model, definitions)
+    return problem.with_reduced(model, definitions)
 
 
 def _may_be_singular(tape: Tape) -> bool:

@@ -10,7 +10,6 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import record
 from gopt.options import Levers
-from gopt.presolve import with_reduced
 from gopt.presolve.identities import exponential_ratios, tied, wave_products
 from gopt.presolve.single_forms import single_form_rows
 from gopt.presolve.singularities import root_ranges
@@ -31,7 +30,7 @@ def strengthened(problem: Problem, levers: Levers) -> Problem:
         model = _with_far_forms(model, _ranges(model))
     if (model.objective, model.constraints) == (problem.reduced.objective, problem.reduced.constraints):
         return problem
-    return with_reduced(problem, model, problem.definitions)
+    return problem.with_reduced(model, problem.definitions)
 
 
 def _positions(model: Model) -> list[int]:

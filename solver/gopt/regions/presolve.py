@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from gopt.model.model import Constraint
 from gopt.model.problem import Problem
-from gopt.model.tape import record
 from gopt.multiple_roots.flat_rows import with_gaps
 from gopt.options import Levers
 from gopt.presolve.budget import Budget, GivenUp
@@ -30,5 +29,4 @@ def _in_normal_form(problem: Problem, budget: Budget, levers: Levers) -> Problem
     model, _, definitions = rewrite(
         replace(model, constraints=model.constraints + uses), leaves, budget, (), levers.combined_rows
     )
-    tape, outputs = record(model, definitions)
-    return replace(problem, reduced=model, tape=tape, definitions=definitions, outputs=outputs)
+    return problem.with_reduced(model, definitions)

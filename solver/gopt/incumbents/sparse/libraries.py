@@ -3,13 +3,10 @@
 import functools
 from typing import Any
 
-import numpy as np
-
 from gopt.compiling import Array, setting_up
-from gopt.lp.highs import highspy
+from gopt.lp.highs import Limits, pass_rows
 
 Matrix = Any  # a sparse array of SciPy's
-Limits = tuple[Array, Array]
 
 
 @functools.cache
@@ -34,13 +31,4 @@ def pass_matrix(
 ) -> bool:
     """Whether HiGHS takes the program."""
     rows = matrix.tocsr()
-    if np.isnan(np.concatenate([*bounds, *sides])).any() or not np.isfinite([*costs, rows.data.sum()]).all():
-        return False  # HiGHS would accept it, and might never return
-    kinds = np.zeros(len(costs), np.int32) if is_integer is None else is_integer.astype(np.int32)
-    status = solver.passModel(
-        *(len(costs), rows.shape[0], rows.nnz),
-        *(int(highspy().MatrixFormat.kRowwise), int(highspy().ObjSense.kMinimize), 0.0),
-        *(costs, *bounds, *sides),
-        *(rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data, kinds),
-    )
-    return bool(status != highspy().HighsStatus.kError)
+    return pass_rows(solver, costs, bounds, (rows.indptr, rows.indices, rows.data), sides, is_integer)

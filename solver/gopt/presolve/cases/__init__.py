@@ -4,7 +4,6 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import recorded_positions
 from gopt.options import Levers
-from gopt.presolve import with_reduced
 from gopt.presolve.budget import Budget, GivenUp
 
 
@@ -31,4 +30,4 @@ def with_cases(problem: Problem, budget: Budget, levers: Levers) -> Problem:
         return problem
     if not additions.rows:
         return problem
-    return with_reduced(problem, additions.extended_model(), problem.definitions)
+    return problem.with_reduced(additions.extended_model(), problem.definitions)
