@@ -6,7 +6,7 @@ import numpy as np
 
 from gopt.arithmetic.affine import Forms, evaluate_forms, new_forms
 from gopt.arithmetic.evaluation import constant_of
-from gopt.arithmetic.interval import Interval, divide, exactly, load, multiply, subtract
+from gopt.arithmetic.interval import UNIT, Interval, add, divide, exactly, load, multiply, scale, subtract
 from gopt.compiling import kernel
 from gopt.lp.program import (
     Program,
@@ -21,6 +21,8 @@ from gopt.model.batch import DISCARDED, Batch
 from gopt.model.tape import Tape
 from gopt.relaxation.by_highs import ByHighs
 from gopt.relaxation.conclusion import certify_and_conclude
+
+LEAST_ENTRY = 1e-290  # nearer to underflow, a quotient is no longer within the two ulps that a program allows
 
 
 class AffineRows:
@@ -87,7 +89,10 @@ def _add_form(forms: Forms, node: int, program: Program) -> Interval:
             variable = forms.nodes[coefficient.variable]
             radius = forms.coefficients[variable.first].value
             slope = divide(exactly(coefficient.value), exactly(radius))
-            entry = slope.upper if coefficient.value > 0.0 else slope.lower  # never zero
-            add_entry(program, coefficient.variable, entry)
-            offset = subtract(offset, multiply(slope, constant_of(variable)))
+            entry = slope.upper if coefficient.value > 0.0 else slope.lower
+            if abs(entry) < LEAST_ENTRY:
+                offset = add(offset, scale(coefficient.value, UNIT))
+            else:
+                add_entry(program, coefficient.variable, entry)
+                offset = subtract(offset, multiply(slope, constant_of(variable)))
     return offset
