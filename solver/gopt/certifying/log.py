@@ -51,10 +51,8 @@ class Log(NamedTuple):
 def new_log(tape: Tape, most_rows: int) -> Log:
     header, size = np.zeros(1, HEADER), len(tape.nodes)
     header["reserve"] = reserve = 2 * (size + len(tape.terms)) + most_rows + 8
-    steps, uses = (
-        np.zeros(STEPS_A_NODE * size + most_rows, STEP),
-        np.zeros(min(STEPS_A_NODE * reserve, 8 * reserve + 10**6), USE),
-    )
+    steps = np.zeros(STEPS_A_NODE * size + most_rows, STEP)
+    uses = np.zeros(min(STEPS_A_NODE * reserve, 8 * reserve + 10**6), USE)
     return Log(header, steps, uses, np.zeros((size, 2), np.int64))
 
 

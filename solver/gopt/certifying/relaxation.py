@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from gopt.arithmetic.evaluation import constant_of
-from gopt.arithmetic.interval import Interval, contains, divide, multiply, scale
+from gopt.arithmetic.interval import Interval, contains, divide, multiply
 from gopt.arithmetic.rounding import INFINITY, add_down, add_up
 from gopt.certifying.log import (
     NO_NUMBERS,
@@ -39,7 +39,7 @@ from gopt.relaxation.blame import score_variables
 from gopt.relaxation.conclusion import has_far_column
 from gopt.relaxation.lifted import Lifted, new_lifted, read_solution
 from gopt.relaxation.lifted_step import nonlinear_variables
-from gopt.relaxation.tightening import nearest_wanted, persistent_minimum
+from gopt.relaxation.tightening import NO_COLUMN, certified_side, nearest_wanted, persistent_minimum
 
 CUT_ROUNDS = 4
 FIXED = 1e-13  # a column's relative width
@@ -74,7 +74,7 @@ class Relaxation:
         if verdict == Verdict.SOLVED and self.log.header[0]["closing"] == NO_STEP:
             _advise_branching(tape, _with_room(logged.lifted), root, batch)
             if self._basis and not needs_highs:
-                _tighten(tape, logged, ranges, self._basis, self._tightened.copy(), TIGHTENING_GAIN)
+                _tighten(tape, logged, ranges, self._basis, self._tightened.copy())
 
     @functools.cached_property
     def _highs(self) -> Highs:
@@ -160,19 +160,14 @@ def _advise_branching(tape: Tape, lifted: Lifted, root: Array, batch: Batch) -> 
 
 
 @kernel
-def _tighten(tape: Tape, logged: Logged, ranges: Array, basis: Basis, wanted: Array, gain: float) -> None:
+def _tighten(tape: Tape, logged: Logged, ranges: Array, basis: Basis, wanted: Array) -> None:
     """Minimise and maximise the variables that are marked in `wanted`."""
     program = logged.lifted.program
-    for index in range(len(program.columns)):
-        program.columns[index].cost = 0.0
     while is_open(logged.log):
         index, sign = nearest_wanted(program, wanted)
-        if index < 0 or primal_simplex(program, basis, index, sign) != Verdict.SOLVED:
+        if index == NO_COLUMN or primal_simplex(program, basis, index, sign) != Verdict.SOLVED:
             return
-        column = program.columns[index]
-        column.cost, program.header[0].cost_length = sign, column.radius
-        found = scale(sign, Interval(persistent_minimum(program, basis, Verdict.SOLVED), INFINITY))
-        column.cost = 0.0
-        if gains(tape, ranges, index, found, gain):
+        found = certified_side(program, basis, index, sign)
+        if gains(tape, ranges, index, found, TIGHTENING_GAIN):
             use_range(logged.log, index)
-            _bound(tape, logged, ranges, _combine(tape, logged, True), index, found, gain)
+            _bound(tape, logged, ranges, _combine(tape, logged, True), index, found, TIGHTENING_GAIN)

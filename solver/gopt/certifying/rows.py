@@ -36,14 +36,15 @@ from gopt.lp.program import add_entry, finish_row, set_objective, start_program
 from gopt.model.operators import FIRST_FUNCTION, Operator
 from gopt.model.tape import Tape
 from gopt.relaxation.lifted import (
-    OUTPOST,
     Lifted,
     add_node,
     add_terms,
     bend_on,
+    corner_plane,
     node_index,
     point_to_cut,
     read_solution,
+    tangent_points,
 )
 
 PIECES = 6  # of a range on which a function bends both ways
@@ -87,9 +88,10 @@ def _add_sum_row(tape: Tape, logged: Logged, index: int) -> None:
     constant = add_terms(tape, lifted, index, 1.0)
     if column >= 0:
         add_entry(lifted.program, column, -1.0)
-    if _finish(
-        logged, index, negate(constant) if column >= 0 else subtract(load(tape.outer, index), constant)
-    ):
+        sides = negate(constant)
+    else:
+        sides = subtract(load(tape.outer, index), constant)
+    if _finish(logged, index, sides):
         note(logged.log, Rule.SUM, index, NO_NUMBERS)
 
 
@@ -114,12 +116,10 @@ def _add_product_rows(tape: Tape, logged: Logged, index: int, ranges: Array) -> 
     for x_end in range(2):
         for y_end in range(2):
             a, b = ranges[x, x_end], ranges[y, y_end]
-            if abs(a) < INFINITY and abs(b) < INFINITY:
-                offset = subtract(NON_NEGATIVE if x_end == y_end else NON_POSITIVE, scale(a, exactly(b)))
-                if _add_plane(tape, logged, index, (z, x, y), Plane(b, a, offset)):
-                    use_end(logged.log, x, x_end)
-                    use_end(logged.log, y, y_end)
-                    note(logged.log, Rule.PRODUCT, index, (a, b, 0.0, 0.0))
+            if _add_plane(tape, logged, index, (z, x, y), corner_plane(a, b, x_end == y_end)):
+                use_end(logged.log, x, x_end)
+                use_end(logged.log, y, y_end)
+                note(logged.log, Rule.PRODUCT, index, (a, b, 0.0, 0.0))
 
 
 @kernel
@@ -148,10 +148,7 @@ def _add_function_rows(tape: Tape, logged: Logged, index: int, x: Interval) -> N
     if f.operator == Operator.FLOOR:
         _add_line(tape, logged, index, Rule.OPERAND, (1.0, 0.0, 0.0, 0.0), Interval(-1.0, 0.0))
     _add_chord(tape, logged, index, chord(f, x).slope, x)
-    reach = OUTPOST * max(1.0, abs(midpoint(x)))
-    first = x.lower if x.lower > -INFINITY else midpoint(x) - reach
-    last = x.upper if x.upper < INFINITY else midpoint(x) + reach
-    for point in (first, midpoint(x), last):
+    for point in tangent_points(x):
         _add_tangent(tape, logged, index, point, x)
 
 

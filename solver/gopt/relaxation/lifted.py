@@ -29,7 +29,16 @@ from gopt.arithmetic.interval import (
     subtract,
     width,
 )
-from gopt.arithmetic.lines import Line, Plane, central_plane, chord, offset_of, tangent, whole_number_chord
+from gopt.arithmetic.lines import (
+    NO_PLANE,
+    Line,
+    Plane,
+    central_plane,
+    chord,
+    offset_of,
+    tangent,
+    whole_number_chord,
+)
 from gopt.arithmetic.rounding import INFINITY
 from gopt.compiling import Array, kernel
 from gopt.lp.program import (
@@ -46,7 +55,7 @@ from gopt.model.tape import Tape, weight_error
 
 ROWS_PER_COLUMN = 12  # room for cuts
 LEAST_SLOPE = 1e-150  # times a weight, it cannot underflow
-OUTPOST = 8.0
+OUTPOST = 8.0  # on an open side, a tangent this many sizes out lets the function's growth show
 WORTH_A_CUT = 1e-3  # the error of a column at the LP's point, relative to its range
 
 # `curvature` is 1 where a function is convex on its argument's range, -1 where concave, and else 0.
@@ -171,14 +180,20 @@ def add_binary_rows(tape: Tape, lifted: Lifted, index: int, ranges: Array) -> No
 def _add_product_rows(
     tape: Tape, lifted: Lifted, origin: int, nodes: tuple[int, int, int], ranges: Array
 ) -> None:
-    """z = x * y. At each corner (a, b), the product (x - a)(y - b) = z - b*x - a*y + a*b keeps one sign."""
+    """For nodes (z, x, y) with z = x * y."""
     _, x, y = nodes
     for x_end in range(2):
         for y_end in range(2):
-            a, b = ranges[x, x_end], ranges[y, y_end]
-            if abs(a) < INFINITY and abs(b) < INFINITY:
-                offset = subtract(NON_NEGATIVE if x_end == y_end else NON_POSITIVE, scale(a, exactly(b)))
-                add_plane(tape, lifted, origin, nodes, Plane(b, a, offset))
+            plane = corner_plane(ranges[x, x_end], ranges[y, y_end], x_end == y_end)
+            add_plane(tape, lifted, origin, nodes, plane)
+
+
+@kernel
+def corner_plane(a: float, b: float, are_like_ends: bool) -> Plane:
+    """McCormick's, for z = x * y. From a corner (a, b), (x - a)(y - b) = z - b*x - a*y + a*b has one sign."""
+    if not (abs(a) < INFINITY and abs(b) < INFINITY):
+        return NO_PLANE
+    return Plane(b, a, subtract(NON_NEGATIVE if are_like_ends else NON_POSITIVE, scale(a, exactly(b))))
 
 
 @kernel
@@ -187,12 +202,17 @@ def _add_function_rows(tape: Tape, lifted: Lifted, index: int, x: Interval) -> N
     if width(x) == 0.0:
         return
     add_chord(tape, lifted, index, x)
-    # On an open side, a tangent some way out lets the function's growth show.
+    for point in tangent_points(x):
+        add_tangent(tape, lifted, index, point, x)
+
+
+@kernel
+def tangent_points(x: Interval) -> tuple[float, float, float]:
+    """Where a function gets tangents before any LP is solved."""
     reach = OUTPOST * max(1.0, abs(midpoint(x)))
     first = x.lower if x.lower > -INFINITY else midpoint(x) - reach
     last = x.upper if x.upper < INFINITY else midpoint(x) + reach
-    for point in (first, midpoint(x), last):
-        add_tangent(tape, lifted, index, point, x)
+    return first, midpoint(x), last
 
 
 @kernel
