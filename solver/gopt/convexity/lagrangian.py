@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gopt.arithmetic.binary import partial_derivatives
-from gopt.arithmetic.evaluation import evaluate_at, function_of, pass_adjoints_down
+from gopt.arithmetic.evaluation import Record, evaluate_at, function_of, pass_adjoints_down
 from gopt.arithmetic.functions import derivatives
 from gopt.arithmetic.interval import (
     ONE,
@@ -89,26 +89,23 @@ def _least_of_plane(value: float, gradient: Array, point: Array, box: Array) -> 
 
 @kernel
 def _expand(tape: Tape, prices: Prices, point: Array, ranges: Array, adjoints: Array) -> float:
-    if not (evaluate_at(tape, point, ranges) and _has_finite_slopes(tape, ranges)):
+    if not evaluate_at(tape, point, ranges):
         return -math.inf
+    for index in range(tape.variable_count, len(tape.nodes)):
+        if not has_finite_slopes(tape.nodes[index], ranges):
+            return -math.inf
     return lagrangian_adjoints(tape, prices, ranges, adjoints).lower
 
 
 @kernel
-def _has_finite_slopes(tape: Tape, ranges: Array) -> bool:
+def has_finite_slopes(node: Record, ranges: Array) -> bool:
     """Else the chain rule fails: at the origin, it would find sqrt(x) * sqrt(y) level."""
-    for index in range(tape.variable_count, len(tape.nodes)):
-        node = tape.nodes[index]
-        if node.operator >= FIRST_FUNCTION:
-            if not is_bounded(derivatives(function_of(node), load(ranges, node.left)).slope):
-                return False
-        elif node.operator != Operator.LINEAR:
-            slopes = partial_derivatives(
-                int(node.operator), load(ranges, node.left), load(ranges, node.right)
-            )
-            if not (is_bounded(slopes.left) and is_bounded(slopes.right)):
-                return False
-    return True
+    if node.operator == Operator.LINEAR:
+        return True
+    if node.operator >= FIRST_FUNCTION:
+        return is_bounded(derivatives(function_of(node), load(ranges, node.left)).slope)
+    slopes = partial_derivatives(int(node.operator), load(ranges, node.left), load(ranges, node.right))
+    return is_bounded(slopes.left) and is_bounded(slopes.right)
 
 
 @kernel

@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gopt.arithmetic.evaluation import Record
 from gopt.arithmetic.interval import Interval, clip, load, midpoint, width
 from gopt.arithmetic.rounding import EPSILON, INFINITY
 from gopt.compiling import Array, inline_kernel, kernel
 
 FAR = 1e7  # solvers see an unbounded column as bounded, this many times its own size away
+NO_OPERATION = 0  # as the `node` of a row that relaxes none: node 0 is a variable
 
 
 def _record(reals: str, indices: str) -> np.dtype:
@@ -155,6 +157,15 @@ def finish_row(program: Program, sides: Interval, node: int) -> bool:
     header.rows += 1
     header.entries, header.row_start = last, last
     return True
+
+
+@inline_kernel
+def scaled_product(row: Record, entries: Array, vector: Array) -> float:
+    """A scaled row times a vector."""
+    total = 0.0
+    for position in range(row.first, row.last):
+        total += entries[position].scaled * vector[entries[position].column]
+    return total
 
 
 @inline_kernel

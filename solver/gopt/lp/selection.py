@@ -3,7 +3,7 @@
 import numpy as np
 
 from gopt.compiling import Array, kernel
-from gopt.lp.program import Program
+from gopt.lp.program import Program, scaled_product
 from gopt.lp.stored import add_violated, selected
 
 MAX_COSINE = 0.9
@@ -26,7 +26,8 @@ def keep_best(program: Program, first: int, most: int) -> None:
 @kernel
 def _choose(program: Program, first: int, most: int, scores: Array, is_chosen: Array, dense: Array) -> None:
     for place in range(len(scores)):
-        row, activity = program.rows[first + place], _product(program, first + place, program.point)
+        row = program.rows[first + place]
+        activity = scaled_product(row, program.entries, program.point)
         depth = max(row.scaled_lower - activity, activity - row.scaled_upper)
         scores[place] = depth / (1.0 + (row.last - row.first) / SHORT)
     for _ in range(most):
@@ -40,15 +41,8 @@ def _choose(program: Program, first: int, most: int, scores: Array, is_chosen: A
         for position in range(row.first, row.last):
             dense[program.entries[position].column] += program.entries[position].scaled
         for place in range(len(scores)):
-            if scores[place] > 0.0 and abs(_product(program, first + place, dense)) > MAX_COSINE:
+            other = program.rows[first + place]
+            if scores[place] > 0.0 and abs(scaled_product(other, program.entries, dense)) > MAX_COSINE:
                 scores[place] = 0.0
         for position in range(row.first, row.last):
             dense[program.entries[position].column] = 0.0
-
-
-@kernel
-def _product(program: Program, index: int, vector: Array) -> float:
-    total = 0.0
-    for position in range(program.rows[index].first, program.rows[index].last):
-        total += program.entries[position].scaled * vector[program.entries[position].column]
-    return total

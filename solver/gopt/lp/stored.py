@@ -6,7 +6,7 @@ import numpy as np
 
 from gopt.arithmetic.interval import Interval
 from gopt.compiling import Array, kernel
-from gopt.lp.program import ENTRY, ROW, Program, add_entry, finish_row
+from gopt.lp.program import ENTRY, ROW, Program, add_entry, finish_row, scaled_product
 
 
 class StoredRows(NamedTuple):
@@ -45,9 +45,8 @@ def add_violated(program: Program, stored: StoredRows, most: int) -> None:
     header = program.header[0]
     limit = header.rows + most
     for index in range(len(stored.rows) - 1, -1, -1):
-        row, activity = stored.rows[index], 0.0
-        for position in range(row.first, row.last):
-            activity += stored.entries[position].scaled * program.point[stored.entries[position].column]
+        row = stored.rows[index]
+        activity = scaled_product(row, stored.entries, program.point)
         if max(row.scaled_lower - activity, activity - row.scaled_upper) > header.least_violation:
             for position in range(row.first, row.last):
                 add_entry(program, stored.entries[position].column, stored.entries[position].value)

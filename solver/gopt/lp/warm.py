@@ -62,7 +62,9 @@ class WarmProgram:
         self.program, self._matrix = program, new_matrix(program)
         self.effort = 0.0  # in rough milliseconds, from counts alone
         self._changed = np.zeros(len(program.columns), np.int32)
-        self._known_rows, self._reach = 0, math.inf
+        self._known_rows = 0  # to the solver
+        self._reach = math.inf  # how many times its own size the solver lets a column go
+        self._ceiling = math.inf  # as the solver has it, scaled
         self._solver: Any = None
         self._row_count = program.header["rows"]  # a view: NumPy is slow to look up a field
         self.is_cut_short = False  # whether the last solve stopped at its ceiling
@@ -126,11 +128,9 @@ class WarmProgram:
             self._pass_bounds(np.arange(len(self.program.columns), dtype=np.int32))
             status = self._run()
         self.is_cut_short = status == statuses.kObjectiveBound
-        return (
-            read_answer(self._solver, self.program)
-            if self._known_rows == self.row_count
-            else int(Verdict.FAILED)
-        )
+        if self._known_rows != self.row_count:  # the solver has refused some
+            return int(Verdict.FAILED)
+        return read_answer(self._solver, self.program)
 
     def estimate(self, column: int, lower: float, upper: float, iterations: int) -> float:
         """The objective with other bounds on one column, after a few iterations. It is not proved."""
@@ -177,11 +177,7 @@ class WarmProgram:
         return self._solver.getBasisInverseRow(place)[1]
 
     def _lean(self) -> Array:
-        is_open_below, is_open_above = (
-            np.isinf(self.program.columns["lower"]),
-            np.isinf(self.program.columns["upper"]),
-        )
-        return np.where(is_open_below, LEAN, 0.0) - np.where(is_open_above, LEAN, 0.0)
+        return LEAN * outward_costs(self.program.columns)
 
     def _pass_bounds(self, indices: Array) -> None:
         if len(indices):
@@ -220,6 +216,11 @@ class WarmProgram:
     def _spend(self, iterations: int) -> None:
         size = self._known_rows + len(self.program.columns) + int(self.program.header["entries"][0]) / 4
         self.effort += iterations * (0.004 + 8e-6 * size)
+
+
+def outward_costs(columns: Array) -> Array:
+    """They push each column that has one open side towards it."""
+    return np.where(np.isinf(columns["lower"]), 1.0, 0.0) - np.where(np.isinf(columns["upper"]), 1.0, 0.0)
 
 
 def _tamed(lower: Array, upper: Array) -> tuple[Array, Array]:

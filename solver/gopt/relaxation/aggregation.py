@@ -10,7 +10,7 @@ import numpy as np
 
 from gopt.arithmetic.evaluation import Record
 from gopt.compiling import Array, kernel
-from gopt.lp.program import Program
+from gopt.lp.program import Program, scaled_product
 from gopt.relaxation.gomory import Rounding, add_rounding_cut
 
 MAX_STEPS = 5
@@ -24,6 +24,7 @@ NO_ROW = -1
 # `bound_row` is a row of two entries that ties a continuous column to an integer one, if none is tighter.
 COLUMN = np.dtype([("weight", "f8"), ("room", "f8"), ("bound_row", "i4"), ("listed", "i4")])
 ROW = np.dtype([("slack", "f8"), ("side", "f8"), ("sign", "f8"), ("listed", "i4")], align=True)
+COUNTS = np.dtype([("columns", "i8"), ("rows", "i8")])
 
 
 class Aggregation(NamedTuple):
@@ -50,7 +51,7 @@ def add_aggregated_cuts(program: Program, row_count: int, rounding: Rounding) ->
     places = program.entries["column"][entries]
     tight_rows = owners[entries][np.lexsort((lengths[owners[entries]], places))]
     starts = np.concatenate([[0], np.cumsum(np.bincount(places, minlength=size))])
-    lists = np.zeros(size, np.int64), np.zeros(row_count, np.int64), np.zeros(2, np.int64)
+    lists = np.zeros(size, np.int64), np.zeros(row_count, np.int64), np.zeros(1, COUNTS)
     work = Aggregation(columns, rows, np.zeros(row_count), *lists, starts, tight_rows, rounding)
     _try_rows(program, np.flatnonzero(is_usable)[: MAX_WORK // (size + row_count)], work)
 
@@ -59,14 +60,11 @@ def add_aggregated_cuts(program: Program, row_count: int, rounding: Rounding) ->
 def _measure(program: Program, is_integer: Array, columns: Array, rows: Array) -> None:
     for index in range(len(columns)):
         column, value = program.columns[index], program.point[index]
-        columns[index].room, columns[index].bound_row = (
-            min(value - column.lower, column.upper - value),
-            NO_ROW,
-        )
+        columns[index].room = min(value - column.lower, column.upper - value)
+        columns[index].bound_row = NO_ROW
     for index in range(len(rows)):
-        row, activity = program.rows[index], 0.0
-        for position in range(row.first, row.last):
-            activity += program.entries[position].scaled * program.point[program.entries[position].column]
+        row = program.rows[index]
+        activity = scaled_product(row, program.entries, program.point)
         below, above = activity - row.lower / row.length, row.upper / row.length - activity
         rows[index].slack, rows[index].sign = max(0.0, min(below, above)), 1.0 if below <= above else -1.0
         rows[index].side = (row.lower if below <= above else row.upper) / row.length
@@ -90,27 +88,27 @@ def _try_rows(program: Program, first_rows: Array, work: Aggregation) -> None:
             _use_variable_bounds(program, first_rows[place], work)
             if _cut(program, work) or not _cancel_loosest(program, work):
                 break
-        for listed in range(work.counts[0]):
+        for listed in range(work.counts[0].columns):
             column = work.columns[work.listed_columns[listed]]
             column.weight, column.listed = 0.0, False
-        for listed in range(work.counts[1]):
+        for listed in range(work.counts[0].rows):
             work.weights[work.listed_rows[listed]], work.rows[work.listed_rows[listed]].listed = 0.0, False
-        work.counts[0], work.counts[1] = 0, 0
+        work.counts[0].columns, work.counts[0].rows = 0, 0
 
 
 @kernel
 def _add_row(program: Program, index: int, weight: float, work: Aggregation) -> None:
     row = program.rows[index]
     if not work.rows[index].listed:
-        work.rows[index].listed, work.listed_rows[work.counts[1]] = True, index
-        work.counts[1] += 1
+        work.rows[index].listed, work.listed_rows[work.counts[0].rows] = True, index
+        work.counts[0].rows += 1
     work.weights[index] += weight
     for position in range(row.first, row.last):
         entry = program.entries[position]
         column = work.columns[entry.column]
         if not column.listed:
-            column.listed, work.listed_columns[work.counts[0]] = True, entry.column
-            work.counts[0] += 1
+            column.listed, work.listed_columns[work.counts[0].columns] = True, entry.column
+            work.counts[0].columns += 1
         column.weight += weight * entry.scaled
         if abs(column.weight) < 1e-12 * abs(weight * entry.scaled):
             column.weight = 0.0
@@ -128,7 +126,7 @@ def _cancel(program: Program, column: int, index: int, work: Aggregation) -> Non
 
 @kernel
 def _use_variable_bounds(program: Program, first_row: int, work: Aggregation) -> None:
-    for listed in range(work.counts[0]):
+    for listed in range(work.counts[0].columns):
         column = work.columns[work.listed_columns[listed]]
         if column.weight != 0.0 and column.bound_row != NO_ROW and column.bound_row != first_row:
             _cancel(program, work.listed_columns[listed], column.bound_row, work)
@@ -137,7 +135,7 @@ def _use_variable_bounds(program: Program, first_row: int, work: Aggregation) ->
 @kernel
 def _cancel_loosest(program: Program, work: Aggregation) -> bool:
     loosest, by_row, most = -1, NO_ROW, TIGHT
-    for listed in range(work.counts[0]):
+    for listed in range(work.counts[0].columns):
         index = work.listed_columns[listed]
         looseness = abs(work.columns[index].weight) * min(work.columns[index].room, 1e9)
         if looseness > most and not work.rounding.is_integer[index]:
@@ -153,7 +151,7 @@ def _cancel_loosest(program: Program, work: Aggregation) -> bool:
 @kernel
 def _cut(program: Program, work: Aggregation) -> bool:
     best, efficacy, tried = 0.0, LEAST_EFFICACY, 0
-    for listed in range(work.counts[0]):
+    for listed in range(work.counts[0].columns):
         index = work.listed_columns[listed]
         weight = work.columns[index].weight
         if work.rounding.is_integer[index] and work.columns[index].room > TIGHT and abs(weight) > 1e-7:
@@ -166,7 +164,7 @@ def _cut(program: Program, work: Aggregation) -> bool:
                 break
     if best == 0.0:
         return False
-    for listed in range(work.counts[1]):
+    for listed in range(work.counts[0].rows):
         work.weights[work.listed_rows[listed]] *= best
     add_rounding_cut(program, work.weights, work.rounding)
     return True
@@ -176,21 +174,18 @@ def _cut(program: Program, work: Aggregation) -> bool:
 def _efficacy(program: Program, factor: float, work: Aggregation) -> float:
     """Roughly how far the rounding of factor * sum would cut off the point."""
     side = 0.0
-    for listed in range(work.counts[1]):
+    for listed in range(work.counts[0].rows):
         side += factor * work.weights[work.listed_rows[listed]] * work.rows[work.listed_rows[listed]].side
-    for listed in range(work.counts[0]):
+    for listed in range(work.counts[0].columns):
         index = work.listed_columns[listed]
         if work.columns[index].weight != 0.0:
-            side -= (
-                factor
-                * work.columns[index].weight
-                * _nearer_bound(program.columns[index], program.point[index])
-            )
+            origin = _nearer_bound(program.columns[index], program.point[index])
+            side -= factor * work.columns[index].weight * origin
     fraction = side - np.floor(side)
     if not 0.02 < fraction < 0.98:
         return 0.0
     violation, squares = -np.floor(side), 1e-12
-    for listed in range(work.counts[0]):
+    for listed in range(work.counts[0].columns):
         index = work.listed_columns[listed]
         column, value = program.columns[index], program.point[index]
         origin = _nearer_bound(column, value)
@@ -200,7 +195,7 @@ def _efficacy(program: Program, factor: float, work: Aggregation) -> float:
             if work.rounding.is_integer[index]:
                 entry = np.floor(weight) + max(0.0, weight - np.floor(weight) - fraction) / (1.0 - fraction)
             violation, squares = violation + entry * abs(value - origin), squares + entry * entry
-    for listed in range(work.counts[1]):
+    for listed in range(work.counts[0].rows):
         index = work.listed_rows[listed]
         if program.rows[index].lower < program.rows[index].upper:
             entry = min(-work.rows[index].sign * factor * work.weights[index], 0.0) / (1.0 - fraction)

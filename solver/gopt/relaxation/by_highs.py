@@ -38,10 +38,8 @@ class ByHighs:
             return
         certify_and_conclude(program, self._highs.solve(), batch, index, self._tape.objective)
         if len(self._integers) and box["bound"] != DISCARDED:
-            offset, ceiling = (
-                float(program.header["offset"][0]),
-                float(batch.ranges[index, self._tape.objective, 1]),
-            )
+            offset = float(program.header["offset"][0])
+            ceiling = float(batch.ranges[index, self._tape.objective, 1])
             minimum, point = mixed_minimum(
                 program, self._highs, self._integers, ceiling - offset, lambda leaves: leaves < MAX_LEAVES
             )

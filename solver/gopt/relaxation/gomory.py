@@ -30,7 +30,7 @@ from gopt.arithmetic.interval import (
 )
 from gopt.arithmetic.rounding import EPSILON, INFINITY, add_up, multiply_up
 from gopt.compiling import Array, kernel
-from gopt.lp.program import Program, add_entry, finish_row
+from gopt.lp.program import NO_OPERATION, Program, add_entry, finish_row
 
 LEAST_FRACTION = 0.01
 LEAST_WEIGHT = 1e-11
@@ -91,11 +91,10 @@ def _sum_rows(program: Program, weights: Array, rounding: Rounding) -> float:
         if _is_used(row, weights[index]):
             weight = weights[index] / row.length
             _add_row(program, row, weight, rounding.sums)
-            origin = (
-                constant_of(row)
-                if _is_equality(row)
-                else exactly(_row_measure(program, rounding, row).origin)
-            )
+            if _is_equality(row):
+                origin = constant_of(row)
+            else:
+                origin = exactly(_row_measure(program, rounding, row).origin)
             side = add(side, scale(weight, origin))
     for index in range(len(program.columns)):
         if not is_subset(load(rounding.sums, index), ZERO):
@@ -136,7 +135,10 @@ def _column_measure(program: Program, rounding: Rounding, index: int) -> Measure
 
 @kernel
 def _row_measure(program: Program, rounding: Rounding, row: Record) -> Measure:
-    """With whole entries on whole columns, the stored row's activity is whole, and all but the true one's."""
+    """With whole entries on whole columns, the stored row's activity is whole, so its sides can be rounded.
+
+    They are widened first, since they bound the true row's activity, which may differ a little.
+    """
     activity, size, is_whole = 0.0, 0.0, True
     for position in range(row.first, row.last):
         entry = program.entries[position]
@@ -186,4 +188,4 @@ def _finish(program: Program, side: Interval, rounding: Rounding) -> bool:
             add_entry(program, index, entry)
             count += 1
     upper = side.upper if count <= rounding.most_entries else INFINITY  # a row without sides is turned away
-    return finish_row(program, Interval(-INFINITY, upper), 0)
+    return finish_row(program, Interval(-INFINITY, upper), NO_OPERATION)

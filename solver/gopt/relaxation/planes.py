@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.arithmetic.binary import partial_derivatives
-from gopt.arithmetic.evaluation import function_of, node_image, node_is_defined
-from gopt.arithmetic.functions import derivatives
+from gopt.arithmetic.evaluation import Record, node_image, node_is_defined
 from gopt.arithmetic.gradients import Gradients, enclose_gradient, new_gradients
 from gopt.arithmetic.interval import (
     NON_NEGATIVE,
@@ -25,9 +23,10 @@ from gopt.arithmetic.interval import (
 )
 from gopt.arithmetic.rounding import INFINITY
 from gopt.compiling import Array, kernel
+from gopt.convexity.lagrangian import has_finite_slopes
 from gopt.convexity.rules import Convexity
 from gopt.lp.program import Scope, add_entry, finish_row
-from gopt.model.operators import FIRST_FUNCTION, Operator
+from gopt.model.operators import Operator
 from gopt.model.tape import Tape, arguments_of
 from gopt.relaxation.lifted import Lifted, add_node
 
@@ -65,33 +64,29 @@ def add_planes(tape: Tape, point: Array, root: Array, planes: Planes, lifted: Li
 
 @kernel
 def _evaluate(tape: Tape, index: int, point: Array, root: Array, planes: Planes) -> bool:
+    """Find a node's value, after those of its arguments. Returns whether it is smooth."""
     node, values, convexity = tape.nodes[index], planes.values, planes.convexity
     if index < tape.variable_count:
-        store(values, index, exactly(clip(point[index], load(root, index))))
-    elif node.operator == Operator.LINEAR:
-        for position in range(node.first, node.last):
-            if not planes.is_smooth[tape.terms[position].node]:
-                return False
-    elif not (
-        planes.is_smooth[node.left] and planes.is_smooth[node.right] and _is_smooth(tape, index, values)
-    ):
+        value = exactly(clip(point[index], load(root, index)))
+    elif _is_smooth_operation(node, tape.terms, planes):
+        value = node_image(node, tape.terms, values)
+    else:
         return False
-    if index >= tape.variable_count:
-        store(values, index, node_image(node, tape.terms, values))
+    store(values, index, value)
     is_affine = convexity.is_convex[index] and convexity.is_concave[index]
-    value = load(values, index)
     return is_bounded(value) and (is_subset(value, load(convexity.region, index)) or not is_affine)
 
 
 @kernel
-def _is_smooth(tape: Tape, index: int, values: Array) -> bool:
-    node = tape.nodes[index]
-    if not node_is_defined(node, values):
+def _is_smooth_operation(node: Record, terms: Array, planes: Planes) -> bool:
+    if node.operator == Operator.LINEAR:
+        is_smooth = True
+        for position in range(node.first, node.last):
+            is_smooth = is_smooth and planes.is_smooth[terms[position].node]
+        return is_smooth
+    if not (planes.is_smooth[node.left] and planes.is_smooth[node.right]):
         return False
-    if node.operator >= FIRST_FUNCTION:
-        return is_bounded(derivatives(function_of(node), load(values, node.left)).slope)
-    slopes = partial_derivatives(int(node.operator), load(values, node.left), load(values, node.right))
-    return is_bounded(slopes.left) and is_bounded(slopes.right)
+    return node_is_defined(node, planes.values) and has_finite_slopes(node, planes.values)
 
 
 @kernel

@@ -13,6 +13,7 @@ from gopt.arithmetic.rounding import INFINITY
 from gopt.compiling import Array, kernel
 from gopt.contractors.propagation import propagate_from
 from gopt.contractors.shaving import Scratch
+from gopt.lp.program import NO_OPERATION
 from gopt.model.operators import FIRST_FUNCTION, Operator
 from gopt.model.tape import Tape
 from gopt.relaxation.lifted import Lifted, add_plane
@@ -49,10 +50,8 @@ def probe(
         if not (may_be_zero or may_be_one):
             return False
         for node in range(len(ranges)):
-            first, second = (
-                load(at_zero if may_be_zero else at_one, node),
-                load(at_one if may_be_one else at_zero, node),
-            )
+            first = load(at_zero if may_be_zero else at_one, node)
+            second = load(at_one if may_be_one else at_zero, node)
             store(ranges, node, hull(first, second))
             if first != second and node != binary:
                 _add_sliding_rows(tape, lifted, node, binary, first, second)
@@ -84,10 +83,10 @@ def _add_sliding_rows(
     # Of a constraint, only a side that it has is of interest.
     if abs(first.upper - second.upper) > least_rise and (whole.upper == limits.upper or not is_sum):
         plane = switched_plane(0.0, Interval(-INFINITY, first.upper), Interval(-INFINITY, second.upper))
-        add_plane(tape, lifted, 0, (node, node, binary), plane)
+        add_plane(tape, lifted, NO_OPERATION, (node, node, binary), plane)
     if abs(first.lower - second.lower) > least_rise and (whole.lower == limits.lower or not is_sum):
         plane = switched_plane(0.0, Interval(first.lower, INFINITY), Interval(second.lower, INFINITY))
-        add_plane(tape, lifted, 0, (node, node, binary), plane)
+        add_plane(tape, lifted, NO_OPERATION, (node, node, binary), plane)
 
 
 @kernel

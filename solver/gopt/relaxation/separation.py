@@ -21,7 +21,7 @@ from gopt.arithmetic.interval import (
     width,
 )
 from gopt.arithmetic.lines import tangent
-from gopt.compiling import Array, kernel
+from gopt.compiling import Array, inline_kernel, kernel
 from gopt.lp.program import Scope
 from gopt.model.operators import FIRST_FUNCTION, Operator
 from gopt.model.tape import Tape
@@ -55,6 +55,11 @@ def pulls_of(tape: Tape, ranges: Array) -> Array:
     return pulls
 
 
+@inline_kernel
+def _is_pulled(pulls: Array, index: int, downward: bool) -> bool:
+    return pulls[index, 1] > 0.0 if downward else pulls[index, 0] < 0.0
+
+
 @kernel
 def add_envelopes(tape: Tape, ranges: Array, root: RootFacts, lifted: Lifted) -> None:
     """After `read_solution`."""
@@ -81,7 +86,7 @@ def shortfall_of(tape: Tape, ranges: Array, pulls: Array, nodes: Array, index: i
     if is_empty(value) or not is_bounded(value):
         return np.nan
     shortfall = midpoint(value) - nodes[index].value
-    matters = pulls[index, 1] > 0.0 if shortfall > 0.0 else pulls[index, 0] < 0.0
+    matters = _is_pulled(pulls, index, shortfall > 0.0)
     return shortfall if matters and abs(shortfall) > NEGLIGIBLE * (1.0 + abs(nodes[index].value)) else 0.0
 
 
@@ -112,7 +117,7 @@ def _add_perspective(tape: Tape, index: int, root: RootFacts, lifted: Lifted) ->
     share, bend = abs(lifted.nodes[switch.variable].value - switch.off), bend_on(f, x)
     if bend == 0 or not 1e-4 < share < 1.0 - 1e-4 or is_empty(image(f, fixed)):
         return
-    if not (root.pulls[index, 1] > 0.0 if bend > 0 else root.pulls[index, 0] < 0.0):
+    if not _is_pulled(root.pulls, index, bend > 0):
         return
     line = tangent(
         f, clip(fixed.lower + (lifted.nodes[node.left].value - fixed.lower) / share, x), x, bend > 0
@@ -134,8 +139,7 @@ def add_tangents_at(tape: Tape, values: Array, root: RootFacts, lifted: Lifted) 
         if node.operator >= FIRST_FUNCTION:
             x = load(root.ranges, node.left)
             lifted.nodes[index].curvature = bend = bend_on(function_of(node), x)
-            is_wanted = root.pulls[index, 1] > 0.0 if bend > 0 else root.pulls[index, 0] < 0.0
-            if bend != 0 and is_wanted and width(x) > 0.0:
+            if bend != 0 and _is_pulled(root.pulls, index, bend > 0) and width(x) > 0.0:
                 add_tangent(tape, lifted, index, clip(values[node.left, 0], x), x)
 
 

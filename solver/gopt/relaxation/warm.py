@@ -32,7 +32,7 @@ POOL_CANDIDATES = 1000  # in one round
 class WarmRelaxation:
     """It works on a batch of one box."""
 
-    def __init__(self, tape: Tape, convexity: Convexity | None, products: ProductGraph | None = None) -> None:
+    def __init__(self, tape: Tape, convexity: Convexity | None, products: ProductGraph | None) -> None:
         self.tape, self.lifted = tape, new_lifted(tape, SPARE_ROWS, SPARE_ENTRIES)
         self.program = self.lifted.program
         self.lp = WarmProgram(self.program)

@@ -7,7 +7,7 @@ import numpy as np
 from gopt.compiling import Array
 from gopt.lp.certificate import certified_minimum, tighten_by_reduced_costs
 from gopt.lp.program import FAR, Verdict
-from gopt.lp.warm import WarmProgram
+from gopt.lp.warm import WarmProgram, outward_costs
 
 TOUCHING = 0.01  # of a range: a bound that some solution comes this close to is not worth an LP
 
@@ -38,7 +38,7 @@ def tighten(lp: WarmProgram, wanted: Array, ranges: Array, may_go_on: Callable[[
 def close_open_sides(lp: WarmProgram, ranges: Array) -> bool:
     """One LP pushes out all half-open columns, and its reduced costs bound them. False if empty."""
     program, columns = lp.program, lp.program.columns
-    outward = np.where(np.isinf(columns["lower"]), 1.0, 0.0) - np.where(np.isinf(columns["upper"]), 1.0, 0.0)
+    outward = outward_costs(columns)
     with lp.other_costs():
         for _ in range(4):
             if not outward.any():
@@ -46,9 +46,9 @@ def close_open_sides(lp: WarmProgram, ranges: Array) -> bool:
             lp.set_costs(np.zeros(len(columns)), outward)
             verdict = lp.solve()
             minimum = certified_minimum(program, verdict)
-            if minimum > -np.inf or verdict != Verdict.SOLVED:
-                return minimum == -np.inf or (
-                    minimum <= 0 and tighten_by_reduced_costs(program, -minimum, ranges)
-                )
-            outward[np.abs(program.point) > 0.01 * FAR] = 0.0
+            if minimum > -np.inf:  # of a cost that is zero at every point
+                return minimum <= 0 and tighten_by_reduced_costs(program, -minimum, ranges)
+            if verdict != Verdict.SOLVED:
+                break
+            outward[np.abs(program.point) > 0.01 * FAR] = 0.0  # no row holds these back
     return True
