@@ -32,6 +32,7 @@ PASSES = 4
 MAX_ROUNDS, POOL_ROWS = 12, 30
 # Cuts and tightening must do this well against a split, or else be used on one box in so many.
 WORTH_CUTS, WORTH_TIGHTENING, TRIAL_PERIOD = 0.3, 0.7, 8
+FIRST_TRIAL = 4  # the box of a task at which those periods start
 ENVELOPES_TO_BLAME = 0.5  # of the gap
 TIGHTENED = 10  # variables
 WORTH_A_ROUND = 0.05  # the last one's rise, against the gap
@@ -65,6 +66,7 @@ class Diver:
         self._integers = np.flatnonzero(tape.nodes["integer"][: tape.variable_count])
         self._bound, self._listed = self._box.boxes["bound"], np.zeros_like(self._integers)
         self._box_effort = 0.1 + 4e-5 * (len(tape.nodes) + len(tape.terms))
+        self._horizon = math.inf  # the task's, until a point that is all but feasible lowers it
 
     def run(self, task: Task, seconds: float | None, must_stop: Callable[[], object]) -> Outcome:
         lp, outcome, stack = self._lp, Outcome(task.costs.copy()), list(task.boxes)
@@ -93,12 +95,8 @@ class Diver:
     def _halves(self, box: Open, task: Task, outcome: Outcome) -> list[Open]:
         """The more promising one last."""
         batch, relaxation = self._box, self._relaxation
-        batch.ranges[0], batch.boxes["bound"], batch.points[0], batch.scores[0] = (
-            box.ranges,
-            box.bound,
-            np.nan,
-            0.0,
-        )
+        batch.ranges[0], batch.boxes["bound"] = box.ranges, box.bound
+        batch.points[0], batch.scores[0] = np.nan, 0.0
         for step in self._steps:
             with self.watch(step):
                 step(batch)
@@ -134,16 +132,14 @@ class Diver:
                 yields.note(Means.CUTS, before, relaxation.value if has_point else cutoff, cutoff)
             if not has_point:
                 return False
-            if count and relaxation.value - before < WORTH_A_ROUND * min(
-                cutoff - before, 0.01 * (1.0 + abs(before))
-            ):
+            gap = min(cutoff - before, 0.01 * (1.0 + abs(before)))
+            if count and relaxation.value - before < WORTH_A_ROUND * gap:
                 break
         return True
 
     def _fractional(self) -> Array:
-        return self._listed[
-            : list_fractional(self._integers, self._box.points[0], self._box.ranges[0], self._listed)
-        ]
+        count = list_fractional(self._integers, self._box.points[0], self._box.ranges[0], self._listed)
+        return self._listed[:count]
 
     def _is_range_to_blame(self, task: Task, outcome: Outcome) -> bool:
         """Rather than a fractional integer."""
@@ -212,7 +208,7 @@ class Diver:
             return []
         variable, at = int(record["split_variable"]), float(record["split_at"])
         down, up = (self._half(variable, upward, at, 0.0) for upward in (0, 1))
-        if has_point and self._is_all_but_feasible(task):  # the incumbent that it gives will cut off the rest
+        if has_point and self._is_all_but_feasible():  # the incumbent that it gives will cut off the rest
             self._horizon = min(self._horizon, math.nextafter(float(record["bound"]), -math.inf))
         return [up, down] if batch.points[0, variable] < at else [down, up]
 
@@ -223,7 +219,7 @@ class Diver:
             np.where(is_bounded, lower, 0.0) / 2 + np.where(is_bounded, upper, 0.0) / 2, lower, upper
         )
 
-    def _is_all_but_feasible(self, task: Task) -> bool:
+    def _is_all_but_feasible(self) -> bool:
         cost = self._box.scores[0].sum() * self._lp.program.header["cost_length"][0]
         return bool(cost < 1e-6 * (1.0 + abs(self._relaxation.value)))
 
@@ -236,4 +232,5 @@ class Diver:
 
 def _is_due(outcome: Outcome, means: Means, least_yield: float, period: int = TRIAL_PERIOD) -> bool:
     yields = outcome.costs.yields
-    return not yields.is_tried(means) or yields.mean(means) >= least_yield or outcome.boxes % period == 4
+    is_trial = outcome.boxes % period == FIRST_TRIAL
+    return not yields.is_tried(means) or yields.mean(means) >= least_yield or is_trial

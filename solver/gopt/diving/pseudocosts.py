@@ -42,8 +42,8 @@ class PseudoCosts:
     ) -> tuple[int, Array]:
         """A variable, and the rise to expect each way. `room` is the rise that would discard a box."""
         rises, scores = np.empty((len(variables), 2)), np.empty(len(variables))
-        least, place = _expect(self.rises, self.counts, variables, point, rises, scores)
-        if place < 0:
+        least, place, is_reliable = _expect(self.rises, self.counts, variables, point, rises, scores)
+        if not is_reliable:
             is_known = self.counts[variables].min(axis=1) >= RELIABLE
             best, fruitless = scores[is_known].max(initial=0.0), 0
             untried = [each for each in np.argsort(-scores, kind="stable").tolist() if not is_known[each]]
@@ -68,8 +68,8 @@ class PseudoCosts:
 @kernel
 def _expect(
     totals: Array, counts: Array, variables: Array, point: Array, rises: Array, scores: Array
-) -> tuple[float, int]:
-    """Returns the least rise that counts, and the best place: -1 if some costs are not yet reliable."""
+) -> tuple[float, int, bool]:
+    """Returns the least rise that counts, the best place, and whether all of these costs are reliable."""
     total, count = 1e-9, 1e-9
     for variable in range(len(totals)):
         total += totals[variable, 0] + totals[variable, 1]
@@ -89,7 +89,7 @@ def _expect(
         )
         if scores[place] > scores[best]:
             best = place
-    return least, best if is_reliable else -1
+    return least, best, is_reliable
 
 
 @kernel

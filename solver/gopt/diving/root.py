@@ -75,11 +75,13 @@ class RootWork:
         for known in (enclosure, earlier.facts.ranges if earlier else None):
             if known is not None:
                 sides = self._ranges[: len(known)]
-                sides[:, 0], sides[:, 1] = (
-                    np.maximum(sides[:, 0], known[:, 0]),
-                    np.minimum(sides[:, 1], known[:, 1]),
-                )
-        if not self._propagate() or not (self._continue(earlier) if earlier else self._begin()):
+                sides[:, 0] = np.maximum(sides[:, 0], known[:, 0])
+                sides[:, 1] = np.minimum(sides[:, 1], known[:, 1])
+        if not self._propagate():
+            return None
+        if earlier:
+            self._continue(earlier)
+        elif not self._begin():
             return None
         if anchor is not None:
             self._add_tangents(anchor)
@@ -104,6 +106,7 @@ class RootWork:
 
     @watched("first rows")
     def _begin(self) -> bool:
+        """Probe, and make the first rows. False if no point is left."""
         relaxation, tape, program = self._relaxation, self._tape, self._lp.program
         switches, changed = new_switches(tape), np.zeros(len(program.columns), np.int32)
         take_ranges(program, self._ranges, changed)
@@ -135,11 +138,10 @@ class RootWork:
         stays = (nodes["operator"] == Operator.MULTIPLY) & nodes["integer"] & is_useful
         rows["scope"][(nodes["operator"] != Operator.LINEAR) & ~stays] = Scope.BOX
 
-    def _continue(self, earlier: Root) -> bool:
+    def _continue(self, earlier: Root) -> None:
         earlier.load(self._relaxation, self._seconds_left())
         self._relaxation.facts = earlier.facts._replace(ranges=self._ranges)
         self.box.boxes["bound"] = max(earlier.bound, self.box.boxes["bound"][0])
-        return True
 
     @watched("tangents")
     def _add_tangents(self, point: Array) -> None:

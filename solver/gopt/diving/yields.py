@@ -26,8 +26,8 @@ class Yields:
     def is_tried(self, means: Means) -> bool:
         return self._uses[means] > 0
 
-    def mean(self, *means: Means) -> float:
-        return sum(self._closed[each] for each in means) / (sum(self._uses[each] for each in means) + 1e-9)
+    def mean(self, means: Means) -> float:
+        return self._closed[means] / (self._uses[means] + 1e-9)
 
     def copy(self) -> "Yields":
         copy = Yields()
