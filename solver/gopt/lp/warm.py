@@ -116,10 +116,11 @@ class WarmProgram:
     def solve(self, ceiling: float = math.inf) -> int:
         """It may stop early, with multipliers but no point, once the objective is above the ceiling."""
         header = self.program.header[0]
+        offset, length = float(header["offset"]), float(header["cost_length"])  # NumPy warns of overflow
         self._pass_new_rows()
-        scaled = (ceiling - header["offset"]) / header["cost_length"] if ceiling < math.inf else math.inf
+        scaled = (ceiling - offset) / length if ceiling < math.inf else math.inf
         if scaled != self._ceiling:
-            self._solver.setOptionValue("objective_bound", float(scaled))
+            self._solver.setOptionValue("objective_bound", scaled)
             self._ceiling = scaled
         statuses = highspy().HighsModelStatus
         status = self._run()
@@ -168,6 +169,8 @@ class WarmProgram:
 
     def basic_columns(self) -> Array:
         """What is basic in each place of the basis: a column, or a negative number for a row."""
+        if not self._solver.getNumNz():  # HiGHS has then factorised nothing, and would crash
+            return np.zeros(0, np.int32)
         status, basic = self._solver.getBasicVariables()
         return basic if status == highspy().HighsStatus.kOk else basic[:0]
 
