@@ -164,6 +164,16 @@ def test_an_equality_narrows_the_sums_that_hold_its_terms(path, monkeypatch):
     assert boxes < gopt.solve(model, proof=path).boxes
 
 
+@pytest.mark.parametrize("most_work", range(0, 400, 16))
+def test_a_bound_is_certified_wherever_the_budget_for_identities_ends(path, monkeypatch, most_work):
+    monkeypatch.setattr("gopt.checking.proof.algebra.MOST_WORK", most_work)
+    model = gopt.parse(
+        "var x{1..3} >= 0, <= 2; minimize f: x[1]*(x[2] - x[3]) + x[3]*(x[1] - x[2]) + x[1]/(1 + x[2]);"
+        "a: x[1] + x[2] + x[3] = 3; b: x[1]*(x[2] + 1) - x[1] >= 0.5;"
+    )
+    assert certified(model, path, gap=1e-3).status == "optimal"
+
+
 def test_a_point_that_no_certificate_can_prove_is_a_tolerance_point(path):
     model = gopt.parse("var x >= 0, <= 2; minimize f: x; c: (x^2 - 2)^3 = 0;")
     assert gopt.solve(model).feasibility == "proved"

@@ -114,6 +114,7 @@ class Facts:
         variables = zip(statement.is_integer, self.box.ranges, strict=False)
         is_binary = [is_integer and x.is_within(ZERO | ONE) for is_integer, x in variables]
         self._algebra = Algebra(self.nodes, is_binary)
+        self._equal_pairs: set[tuple[int, int]] = set()
 
     def least(self, node: int) -> End:
         """Infinite if no point is feasible."""
@@ -126,8 +127,11 @@ class Facts:
         self._append(operation, self._is_whole(operation))
 
     def equate(self, first: int, second: int) -> None:
-        alone = Operation(Operator.LINEAR, (second,), (fmpq(1),))
-        require(self._algebra.is_sum(first, alone), "the two nodes do not expand to the same")
+        """A pair is expanded only once, though its ranges may be shared again after a tree."""
+        if (first, second) not in self._equal_pairs:
+            alone = Operation(Operator.LINEAR, (second,), (fmpq(1),))
+            require(self._algebra.is_sum(first, alone), "the two nodes do not expand to the same")
+            self._equal_pairs.add((first, second))
         self.box.narrow(first, self.box.ranges[second])
         self.box.narrow(second, self.box.ranges[first])
 
