@@ -54,3 +54,24 @@ def test_a_point_is_always_finite(value):
 def test_a_gap_of_zero_is_given_up_where_rounding_holds_the_bound_down():
     result = gopt.solve(Path(__file__).parents[2] / "problems/hs071.mod", gap=0, box_limit=100_000)
     assert result.status == "precision_limit" and result.gap < 1e-12
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "feasible_value"),
+    [
+        (  # HiGHS drops every entry of the proof's LP, and has no basis to give
+            "var x >= 1e-20, <= 3e-20; var y >= 1e-100, <= 3e-100;"
+            "minimize f: -3e100*y + max(1e-20*x, 3e100*y); c: max(3e-145*x, -y) = 8e-165;",
+            0,
+        ),
+        (  # the row's slopes would overflow inside Ipopt
+            "var x >= 1, <= 3; var y >= 1e-20, <= 3e-20; minimize f: -1e20*abs(3e-20*x) + 3e20*abs(1e-100*y);"
+            "c: 3e300*(1e100*x)*(1e-160*y) - 3*x = 1.07e221;",
+            -8,
+        ),
+    ],
+)
+def test_extreme_scales_neither_crash_nor_hang_a_library(text, feasible_value):
+    result = gopt.solve(model_from(text), lp="highs", threads=1, box_limit=25, gap=0, details=True)
+    assert result.status != "infeasible" and result.lower <= feasible_value

@@ -107,7 +107,8 @@ class InteriorPoint:
         ranges[: len(box), 0], ranges[: len(box), 1] = low, high
         if evaluate(self._tape, ranges):
             least, most = ranges[self._rows].T
-            holds = (least >= lower - THIN * (1 + abs(lower))) & (most <= upper + THIN * (1 + abs(upper)))
+            with np.errstate(all="ignore"):  # a side may have overflowed
+                holds = (least >= lower - THIN * (1 + abs(lower))) & (most <= upper + THIN * (1 + abs(upper)))
             lower, upper = np.where(holds, -math.inf, lower), np.where(holds, math.inf, upper)
         self._most_iterations = most_iterations
         return self._solve(
@@ -123,6 +124,8 @@ class InteriorPoint:
         if (lacking := np.count_nonzero(lower == upper) - np.count_nonzero(low < high)) > 0:
             idle[: lacking + 1] = 1.0
         x0, lbx, ubx = np.append(start, 0 * idle), np.append(low, -idle), np.append(high, idle)
+        if self._is_too_steep(np.clip(x0, lbx, ubx)):
+            return None
         try:
             with _lock, ctrl_c_held() as self._ctrl_c:
                 found = self._solver(x0=x0, lbx=lbx, ubx=ubx, lbg=lower, ubg=upper)
@@ -138,6 +141,11 @@ class InteriorPoint:
         return Stationary(
             np.clip(point, low, high), multipliers, float(found["f"]), violation, self._iterations
         )
+
+    def _is_too_steep(self, point: Array) -> bool:
+        """Such slopes overflow inside Ipopt, whose linear solver then never returns."""
+        slopes = np.abs(self._solver.get_function("nlp_jac_g")(point, [])[1].nonzeros())
+        return bool(((slopes > GROSS) & (slopes < math.inf)).any())  # Ipopt itself notices an infinite one
 
     def _is_over(self) -> bool:
         self._iterations += 1

@@ -80,6 +80,14 @@ def pass_rows(
     return bool(status != highspy().HighsStatus.kError)
 
 
+def basic_variables(solver: Any) -> Array | None:
+    """What is basic in each place of the basis: a column, or -1 - i for row i. None if there is no basis."""
+    if not solver.getNumNz():  # HiGHS has then factorised nothing, and would crash
+        return None
+    status, basic = solver.getBasicVariables()
+    return basic if status == highspy().HighsStatus.kOk else None
+
+
 def read_answer(solver: Any, program: Program) -> int:
     """Write it into the program. The Verdict is an int, since Numba is slow to find the type of an enum."""
     rows = program.rows[: program.header["rows"][0]]

@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 
 from gopt.compiling import Array, kernel
-from gopt.lp.highs import compress, highspy, new_matrix, new_solver, pass_program, read_answer
+from gopt.lp.highs import (
+    basic_variables,
+    compress,
+    highspy,
+    new_matrix,
+    new_solver,
+    pass_program,
+    read_answer,
+)
 from gopt.lp.program import FAR, Program, Scope, Verdict
 
 OPTIONS: dict[str, Any] = {
@@ -168,11 +176,9 @@ class WarmProgram:
         self._solver.changeColsCost(len(changed), changed, scaled[changed])
 
     def basic_columns(self) -> Array:
-        """What is basic in each place of the basis: a column, or a negative number for a row."""
-        if not self._solver.getNumNz():  # HiGHS has then factorised nothing, and would crash
-            return np.zeros(0, np.int32)
-        status, basic = self._solver.getBasicVariables()
-        return basic if status == highspy().HighsStatus.kOk else basic[:0]
+        """As `basic_variables` gives them. Empty if there is no basis."""
+        basic = basic_variables(self._solver)
+        return np.zeros(0, np.int32) if basic is None else basic
 
     def tableau_multipliers(self, place: int) -> Array:
         """The weights of the scaled rows whose sum holds no basic column but the one in that place."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from gopt.compiling import Array
 from gopt.incumbents.sparse.libraries import Matrix, pass_matrix, sparse
-from gopt.lp.highs import highspy, new_solver
+from gopt.lp.highs import basic_variables, highspy, new_solver
 
 STEP_COST = 1e-4  # a row is stuck if it takes a step this many times longer than the room that it gains
 LEAST_ROOM = 1e-2
@@ -49,12 +49,11 @@ def basis_of(rows: Matrix, costs: Array) -> Basis | None:
     solver = _solved(
         np.tile(costs, 2), np.full(2 * size, np.inf), sparse().hstack([rows, -rows]), sides, sides
     )
-    if solver is None:
+    if solver is None or (basic := basic_variables(solver)) is None:
         return None
-    basic = np.array(solver.getBasicVariables()[1], np.int64)  # row i is numbered -1 - i
     is_independent = np.ones(count, np.bool_)
     is_independent[-1 - basic[basic < 0]] = False
-    return Basis(is_independent, np.sort(basic[basic >= 0] % size))
+    return Basis(is_independent, np.sort(basic[basic >= 0].astype(np.int64) % size))
 
 
 def _solved(costs: Array, upper: Array, matrix: Matrix, lower_sides: Array, upper_sides: Array) -> Any | None:
