@@ -63,7 +63,10 @@ def proved_point(statement: Statement, x: list[float], ceiling: float, budget: B
     """One near x, whose objective is at most the ceiling."""
     start = list(map(to_end, x))
     for pins in _pins(statement, x):
-        with contextlib.suppress(Refusal, GivenUp, ZeroDivisionError, OverflowError):
+        with (
+            contextlib.suppress(Refusal, GivenUp, ZeroDivisionError, OverflowError),
+            np.errstate(all="ignore"),
+        ):
             found = _attempt(statement, start, pins, budget)
             if found and found.objective.high <= to_end(ceiling):
                 return found

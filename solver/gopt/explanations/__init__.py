@@ -22,9 +22,9 @@ def explained(model: Model, result: Result, options: Options, stop: threading.Ev
     result = replace(result, constraints={}, defined={})
     if result.x is not None:
         x = np.array([result.x[variable.name] for variable in model.variables])
-        result = replace(
-            result, constraints=constraints_at(model, x, seconds_left), defined=defined_at(model, x)
-        )
+        with np.errstate(all="ignore"):  # a figure that overflows is reported as unknown
+            constraints = constraints_at(model, x, seconds_left)
+        result = replace(result, constraints=constraints, defined=defined_at(model, x))
     elif result.status == "infeasible" and options.details:
         trials = Trials(model, options, result.boxes, seconds_left, stop)
         if found := find_conflict(model, trials, is_proved=result.certified):

@@ -16,6 +16,7 @@ from gopt.model.tape import Tape
 
 STAGES = 50
 COOLING = 0.01  # the last temperature over the first
+LEAST_UNIT = 1e-300  # its inverse must not overflow
 SLACK = 1e-9
 VISITS_A_MILLISECOND = 90_000
 
@@ -56,7 +57,7 @@ class Annealing:
         # A row's violation is measured in its typical coefficient.
         totals = np.bincount(owners, np.abs(tape.terms["lower"]), count)
         units = np.where(totals > 0, totals / np.maximum(1, np.bincount(owners, minlength=count)), 1.0)
-        prices = np.where(is_row, 1.0 / units, 0.0)
+        prices = np.where(is_row, 1.0 / np.maximum(units, LEAST_UNIT), 0.0)
         lists = _lists(supports.T), _lists(sums), _lists(rows.T), _lists(supports)
         self._walk = Walk(*lists, prices, tape.outer.copy(), np.zeros(count), np.zeros(size))
         self._visits_a_move = 10 + 3 * supports.nnz / size

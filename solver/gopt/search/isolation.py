@@ -46,6 +46,7 @@ class Isolation:
         is_integer = self._tape.nodes["integer"][: len(point)]
         reach = np.where(is_integer, 0.0, NEAR * np.maximum(1.0, np.abs(point)))
         sides = batch.ranges[0, : len(point)]
-        np.maximum(sides[:, 0], point - reach, out=sides[:, 0])
-        np.minimum(sides[:, 1], point + reach, out=sides[:, 1])
+        with np.errstate(over="ignore"):
+            np.maximum(sides[:, 0], point - reach, out=sides[:, 0])
+            np.minimum(sides[:, 1], point + reach, out=sides[:, 1])
         return batch
