@@ -67,10 +67,11 @@ class Diver:
         self._bound, self._listed = self._box.boxes["bound"], np.zeros_like(self._integers)
         self._box_effort = 0.1 + 4e-5 * (len(tape.nodes) + len(tape.terms))
         self._horizon = math.inf  # the task's, until a point that is all but feasible lowers it
+        self._must_stop: Callable[[], object] = lambda: False  # on a large model, one box can take seconds
 
     def run(self, task: Task, seconds: float | None, must_stop: Callable[[], object]) -> Outcome:
         lp, outcome, stack = self._lp, Outcome(task.costs.copy()), list(task.boxes)
-        lp.effort, self._horizon = 0.0, task.horizon
+        lp.effort, self._horizon, self._must_stop = 0.0, task.horizon, must_stop
         task.root.load(self._relaxation, seconds)
         first_row = lp.row_count
         while stack and outcome.boxes < task.most_boxes and not must_stop():
@@ -123,7 +124,7 @@ class Diver:
         is_due = _is_due(outcome, Means.CUTS, WORTH_CUTS * yields.mean(Means.INTEGER_SPLIT))
         for count in range(MAX_ROUNDS):
             before, is_fractional = relaxation.value, len(self._fractional()) > 0
-            if is_fractional and (count or not is_due):
+            if (is_fractional and (count or not is_due)) or self._must_stop():
                 break
             if not relaxation.separate(self._box, COARSE if is_fractional else FINE, POOL_ROWS):
                 break
@@ -168,8 +169,9 @@ class Diver:
         )
         if not (len(worst) and is_due and task.tightens):
             return True
+        wanted, ranges = task.nonconvex[worst], self._box.ranges[0]
         relaxation.under_cutoff(
-            self._box, lambda: tighten(self._lp, task.nonconvex[worst], self._box.ranges[0], lambda: True)
+            self._box, lambda: tighten(self._lp, wanted, ranges, lambda: not self._must_stop())
         )
         self._propagation(self._box)
         has_point = self._is_open and relaxation.solve(self._box) and self._refine(task.cutoff, outcome)

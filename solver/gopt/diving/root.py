@@ -83,6 +83,11 @@ class RootWork:
             self._continue(earlier)
         elif not self._begin():
             return None
+        if self._seconds_left() != 0:  # on a huge program, HiGHS is slow even to find that it has no time
+            self._strengthen(anchor, tightened)
+        return self._snapshot() if self._propagate() else None
+
+    def _strengthen(self, anchor: Array | None, tightened: Array) -> None:
         if anchor is not None:
             self._add_tangents(anchor)
         self._relaxation.solve(self.box)
@@ -93,7 +98,6 @@ class RootWork:
             self._tighten(tightened)
         if self._levers.integer_cuts and self._tape.nodes["integer"][: self._tape.variable_count].any():
             self._cut_integers()
-        return self._snapshot() if self._propagate() else None
 
     @property
     def _is_open(self) -> bool:
