@@ -127,6 +127,12 @@ def test_the_bound_of_a_tolerance_point_is_its_objective(upper, passes):
     assert gopt.check(model, claim(upper, {"x": 3}, "tolerance", 0.0))["passed"] == passes
 
 
+def test_a_tolerance_point_whose_objective_overflows_passes():
+    model = gopt.parse("var x; minimize f: sinh(x)/3;")
+    assert gopt.check(model, claim(-5e307, {"x": -1e7}, "tolerance", 0.0))["passed"]
+    assert not gopt.check(model, claim(-5e307, {"x": -100}, "tolerance", 0.0))["passed"]
+
+
 def test_a_pole_is_no_proved_point():
     model = gopt.parse("var x >= 0, <= 1; minimize f: log(x);")
     assert not gopt.check(model, claim(-700.0, {"x": 0}, violation=None))["passed"]

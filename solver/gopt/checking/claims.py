@@ -191,7 +191,9 @@ class Audit:
 
         is_tolerance = self._result.feasibility == "tolerance"
         doubt = PROOF_REACH * max(1.0, abs(self._near))
-        if is_tolerance and self._far <= ceiling and (low > self._near + doubt or high < self._near - doubt):
+        may_have_overflowed = self._near < -UNBOUNDED  # then the true value can be lower still
+        differs = low > self._near + doubt or (high < self._near - doubt and not may_have_overflowed)
+        if is_tolerance and self._far <= ceiling and differs:
             self._failed.append(f"the objective at x is {value!r}, but {self._near_name} must be just that")
         elif rounded.objective[0] > self._near:
             self._failed.append(f"the objective at x is {value!r}, which is worse than {self._near_name}")
