@@ -124,3 +124,9 @@ def test_no_tolerance_covers_a_fraction_in_an_integer():
     problem = unreduced(model_from("var n integer >= 0, <= 3; var y; minimize f: n + y^2;"))
     assert judged(problem, np.array([1.0, 0.5])).violation == 0
     assert judged(problem, np.array([1.5, 0.5])).violation == math.inf
+
+
+@pytest.mark.parametrize(("bound", "x"), [(">= 1/2^34", -1e-30), ("<= -1/2^34", 1e-30)])
+def test_a_violation_is_rounded_up(bound, x):
+    problem = unreduced(model_from(f"var x {bound}; minimize f: x;"))
+    assert judged(problem, np.array([x])).violation >= Fraction(1, 2**34) + Fraction(1e-30)
