@@ -6,8 +6,6 @@ import threading
 from dataclasses import replace
 from pathlib import Path
 
-from flint import ctx
-
 from gopt.certifying.blocks import BlockProof
 from gopt.certifying.notebook import Notebook, check_target, writing
 from gopt.certifying.point import proved_point
@@ -20,6 +18,7 @@ from gopt.incumbents.judgement import Point, judged, judged_as_proved
 from gopt.interruption import ctrl_c_held
 from gopt.model.model import Model
 from gopt.options import Options
+from gopt.precision import working_precision
 from gopt.presolve.budget import Budget
 from gopt.result import Result, Status
 from gopt.search.giving_up import PATIENCE
@@ -80,7 +79,7 @@ class _CertifiedSolve:
         run.continue_from(first.boxes)
         self._patience = first.boxes + PATIENCE if found.status == "precision_limit" else math.inf
 
-        with ctx.workprec(BITS), writing(path) as write:
+        with working_precision(BITS), writing(path) as write:
             notebook = Notebook(Statement(self._model, self._options.relax), write)
             if found.x is not None and first.incumbent.best:
                 self._certify_point(notebook, first.incumbent.best)

@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from flint import ctx
-
 from gopt.checking.intervals import BITS, Interval, from_end, to_end
 from gopt.checking.operators import image, is_defined, operation_of
 from gopt.model.graph import Graph
 from gopt.model.model import Bound
 from gopt.model.operators import Operator
+from gopt.precision import working_precision
 
 Range = tuple[Bound, Bound]
 Box = Sequence[tuple[Fraction, Fraction]]
@@ -27,7 +26,7 @@ class Enclosures:
         self.surely_defined = True
         self.open_jumps: list[int] = []  # the operations that take exactly two values here
         self._values = {jump: Interval(to_end(side), to_end(side)) for jump, side in (sides or {}).items()}
-        with ctx.workprec(BITS):
+        with working_precision(BITS):
             for position in graph.reachable(roots):
                 if position not in self._values:
                     self._values[position] = self._enclosed(graph, position, box)

@@ -4,8 +4,6 @@ import os
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from flint import ctx
-
 from gopt.checking.intervals import BITS, ENTIRE, End, Interval
 from gopt.checking.operators import Operation
 from gopt.checking.proof.existence import Equation, Witness, proved_ranges
@@ -13,6 +11,7 @@ from gopt.checking.proof.facts import Facts, Statement, parsed_operation
 from gopt.checking.proof.steps import STEPS, Steps
 from gopt.checking.proof.text import Refusal, end, index, lines_of, number, require
 from gopt.model.model import Model
+from gopt.precision import working_precision
 
 _TOP_LEVEL = ("node", "same", "equation", "follows", "point", "prove")
 _IN_A_TREE = ("box", "split", "leave", "qed")
@@ -30,7 +29,7 @@ def replay(
     model: Model, relax: float, path: str | os.PathLike[str], progress: Callable[[float], None]
 ) -> Proved:
     """Raises Refusal at the first line that fails, and InputError for a file that cannot be read."""
-    with ctx.workprec(BITS):
+    with working_precision(BITS):
         statement, lines = Statement(model, relax), enumerate(lines_of(path, progress), 2)
         _require_same_model(statement, lines)
         state = Replay(statement)
