@@ -7,14 +7,14 @@ import math
 import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from gopt.model import conditions
 from gopt.model.graph import ONE, Graph, bits
 from gopt.model.operators import Operator
 from gopt.model.rounded import doubt_of
-from gopt.readers.ampl.enclosure import Enclosures
 from gopt.readers.ampl.errors import Fault
 from gopt.readers.ampl.limits import Budget
 from gopt.readers.ampl.values import Rational, Term, Value, simplest
@@ -23,6 +23,10 @@ from gopt.readers.operations import EXTREMES, FUNCTIONS, call, weighted_sum
 from gopt.readers.reformulations import piecewise_linear
 from gopt.readers.source import quoted
 
+if TYPE_CHECKING:
+    from gopt.model.enclosure import Enclosures
+
+STEPS_OF_AN_ENCLOSED_OPERATION = 30
 SMALL = 2**62  # whole numbers below it are multiplied without asking how long the product gets
 HALF = Fraction(1, 2)
 WEIGHTS = {1: ONE, -1: -ONE}
@@ -53,7 +57,6 @@ RATIONAL_POINTS: dict[tuple[str, int | Fraction], int] = {
 class Arithmetic:
     def __init__(self, graph: Graph, budget: Budget) -> None:
         self._graph, self._budget = graph, budget
-        self._enclosures = Enclosures(graph, budget.spend)
 
     def position(self, value: Value) -> int:
         """The value as an expression in the graph."""
@@ -230,8 +233,19 @@ class Arithmetic:
         return self.sum((1, step) for step in steps)
 
     def _settled(self, value: Value) -> Value:
-        whole = self._enclosures.whole_number(value.position) if isinstance(value, Term) else None
+        """Decides a floor or a comparison of irrational constants, where balls can."""
+        if not isinstance(value, Term):
+            return value
+        before = self._enclosures.operations
+        whole = self._enclosures.whole_number(value.position)
+        self._budget.spend(STEPS_OF_AN_ENCLOSED_OPERATION * (self._enclosures.operations - before))
         return value if whole is None else whole
+
+    @cached_property
+    def _enclosures(self) -> "Enclosures":
+        from gopt.model.enclosure import Enclosures  # FLINT is slow to import, and most models never get here
+
+        return Enclosures(self._graph)
 
     def _in_graph(self, build: Callable[..., int], *values: Value) -> Value:
         return self._value(build(self._graph, *map(self.position, values)))
