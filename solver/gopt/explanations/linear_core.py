@@ -5,7 +5,7 @@ import numpy as np
 from gopt.explanations.first_order import jacobian_at, values_at
 from gopt.explanations.linear_program import limits_of, solved
 from gopt.explanations.requirements import Requirement, submodel
-from gopt.lp.highs import highspy
+from gopt.lp.highs import dual_ray, highspy
 from gopt.model.model import Model
 from gopt.model.operators import Operator
 
@@ -34,8 +34,7 @@ def linear_core(
     solver = solved(np.zeros_like(origin), limits_of(part.variables), matrix, sides, seconds_left)
     if solver.getModelStatus() != highspy().HighsModelStatus.kInfeasible:
         return None
-    _, has_ray, ray = solver.getDualRay()
-    if not has_ray:
+    if (ray := dual_ray(solver)) is None:
         return None
     used = {owners[row] for row in np.flatnonzero(np.abs(ray) > NEGLIGIBLE * np.abs(ray).max())}
     return [each for each in linear if each in used or not each.rows]

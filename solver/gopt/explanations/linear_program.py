@@ -6,7 +6,7 @@ import numpy as np
 
 from gopt.compiling import Array
 from gopt.explanations.first_order import Jacobian
-from gopt.lp.highs import OPTIONS, Limits, new_solver, pass_rows
+from gopt.lp.highs import OPTIONS, Limits, new_solver, pass_rows, run
 from gopt.model.doubles import enclose
 
 ITERATIONS_A_LINE = 20  # for each row and each column
@@ -22,7 +22,7 @@ def solved(costs: Array, bounds: Limits, matrix: Jacobian, sides: Limits, second
         solver.setOptionValue("time_limit", max(seconds_left, LEAST_SECONDS))
     starts = np.searchsorted(matrix.rows, np.arange(row_count + 1))
     if pass_rows(solver, costs, bounds, (starts, matrix.columns, matrix.slopes), sides):
-        solver.run()
+        run(solver)
     return solver
 
 

@@ -4,6 +4,7 @@ To solve it and complete its answer, in turn, is outer approximation (Duran and 
 """
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from gopt.compiling import Array, kernel
 from gopt.heuristics.completion import MAX_VISITED
 from gopt.incumbents.sparse.libraries import Matrix, pass_matrix, sparse
 from gopt.interruption import ctrl_c_held
-from gopt.lp.highs import Limits, highspy, new_solver
+from gopt.lp.highs import Limits, highspy, new_solver, run
 from gopt.lp.program import add_entry, finish_row
 from gopt.model.operators import FIRST_FUNCTION
 from gopt.model.tape import Tape
@@ -126,8 +127,9 @@ class Milp:
         if (seconds := self._seconds_left()) is not None:
             solver.setOptionValue("time_limit", seconds)
         solver.cbMipInterrupt.subscribe(answer)
-        with ctrl_c_held() as ctrl_c:
-            solver.run()
+        # On a new thread, as the MILP solver would use all the workers of a scheduler that the user started.
+        with ctrl_c_held() as ctrl_c, ThreadPoolExecutor(1, "gopt") as thread:
+            thread.submit(run, solver).result()
         iterations = max(0, solver.getInfo().simplex_iteration_count)
         self.work += 5 + questions * price / 3 + iterations * (0.08 + matrix.nnz / 90_000)
 

@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +51,31 @@ def new_solver(options: dict[str, Any]) -> Any:
     return solver
 
 
+def run(solver: Any) -> None:
+    _scheduled(solver, solver.run)
+
+
+def dual_ray(solver: Any) -> Array | None:
+    """The weights of the rows in a proof of infeasibility. HiGHS may solve again to find them."""
+    _, has_ray, ray = _scheduled(solver, solver.getDualRay)
+    return ray if has_ray else None
+
+
+def _scheduled(solver: Any, method: Callable[[], Any]) -> Any:
+    """Call a method that solves, and leave this thread's scheduler as it was.
+
+    HiGHS starts a scheduler at a thread's first solve, and from then on refuses any other number of threads.
+    One that the user has started may be in use, if gopt runs in a callback. Our simplex leaves it idle.
+    """
+    users_threads = solver.getThreadSchedulerNumThreads()
+    solver.setOptionValue("threads", users_threads or 1)
+    try:
+        return method()
+    finally:
+        if not users_threads:
+            solver.resetThreadScheduler(False)
+
+
 def pass_program(solver: Any, program: Program, matrix: Matrix, bounds: Limits) -> bool:
     """Whether HiGHS takes it."""
     row_count, entry_count = compress(program, 0, matrix)
@@ -92,8 +118,7 @@ def read_answer(solver: Any, program: Program) -> int:
     """Write it into the program. The Verdict is an int, since Numba is slow to find the type of an enum."""
     rows = program.rows[: program.header["rows"][0]]
     if solver.getModelStatus() == highspy().HighsModelStatus.kInfeasible:
-        _, has_ray, ray = solver.getDualRay()
-        if not has_ray:
+        if (ray := dual_ray(solver)) is None:
             return int(Verdict.FAILED)
         rows["dual"] = ray
         return int(Verdict.INFEASIBLE)
@@ -118,7 +143,7 @@ class Highs:
             self._solver, program, self._matrix, (columns["scaled_lower"], columns["scaled_upper"])
         ):
             return int(Verdict.FAILED)
-        self._solver.run()
+        run(self._solver)
         return read_answer(self._solver, program)
 
 

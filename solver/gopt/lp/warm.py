@@ -19,6 +19,7 @@ from gopt.lp.highs import (
     new_solver,
     pass_program,
     read_answer,
+    run,
 )
 from gopt.lp.program import FAR, Program, Scope, Verdict
 
@@ -214,7 +215,7 @@ class WarmProgram:
             self._spend(30)
 
     def _run(self) -> Any:
-        self._solver.run()
+        run(self._solver)
         self.effort += CALL_EFFORT
         status, iterations = self._solver.getInfoValue("simplex_iteration_count")
         # After a failed run, the number is whatever was in memory.

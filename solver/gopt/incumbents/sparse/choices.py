@@ -6,7 +6,7 @@ import numpy as np
 
 from gopt.compiling import Array
 from gopt.incumbents.sparse.libraries import Matrix, pass_matrix, sparse
-from gopt.lp.highs import basic_variables, highspy, new_solver
+from gopt.lp.highs import basic_variables, highspy, new_solver, run
 
 STEP_COST = 1e-4  # a row is stuck if it takes a step this many times longer than the room that it gains
 LEAST_ROOM = 1e-2
@@ -64,5 +64,5 @@ def _solved(costs: Array, upper: Array, matrix: Matrix, lower_sides: Array, uppe
     )
     if not pass_matrix(solver, costs, (np.zeros(len(costs)), upper), matrix, (lower_sides, upper_sides)):
         return None
-    solver.run()
+    run(solver)
     return solver if solver.getModelStatus() == highspy().HighsModelStatus.kOptimal else None
