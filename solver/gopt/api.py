@@ -9,6 +9,7 @@ from gopt.errors import InputError
 from gopt.interruption import result_on_ctrl_c
 from gopt.model.model import Model
 from gopt.options import Options, options_from
+from gopt.processor import ieee_mode_required
 from gopt.readers import read
 from gopt.result import Result
 from gopt.saved_result import as_result
@@ -21,6 +22,7 @@ PyomoModel: TypeAlias = Any  # Pyomo is optional, so its class cannot be named h
 AnyModel: TypeAlias = Model | str | os.PathLike[str] | PyomoModel
 
 
+@ieee_mode_required()
 def solve(
     model: AnyModel,
     *,
@@ -76,6 +78,7 @@ def describe(model: AnyModel) -> dict[str, Any]:
     return description(_opened(model)[0])
 
 
+@ieee_mode_required()
 def check(
     model: AnyModel,
     result: Result | Mapping[str, Any] | str | os.PathLike[str],

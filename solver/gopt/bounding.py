@@ -11,6 +11,7 @@ from typing import NamedTuple
 from gopt.errors import InputError
 from gopt.forms.names import ARITHMETICS, DEFAULT_ARITHMETIC, LINEARISATIONS, ignores_rounding
 from gopt.model.model import Bound, Model, Variable
+from gopt.processor import ieee_mode_required
 from gopt.readers.ampl import read_mod
 from gopt.readers.source import Source
 
@@ -27,6 +28,7 @@ class Enclosure(NamedTuple):
     certified: bool
 
 
+@ieee_mode_required()
 def bound(
     expression: str,
     variables: Mapping[str, tuple[End, End]],
@@ -84,7 +86,7 @@ def _variable(name: str, lower: End, upper: End) -> Variable:
 def _end(name: str, value: End) -> Bound:
     try:
         number = Decimal(value.strip()) if isinstance(value, str) else value
-        if abs(number) == math.inf:
+        if number in (-math.inf, math.inf):  # abs would round by the user's decimal context
             return float(number)
         if not isinstance(number, Decimal) or abs(number.adjusted()) <= MAX_EXPONENT:
             return Fraction(number)

@@ -2,6 +2,8 @@
 
 import threading
 
+import numpy as np
+
 from gopt.cluster.connection import connected
 from gopt.model.model import Model
 from gopt.options import Options
@@ -11,6 +13,7 @@ from gopt.search.loop import Search
 from gopt.search.run import Progress, Run
 
 
+@np.errstate(all="ignore")  # whatever the user has set: overflow and NaN mean "nothing known"
 def run_engine(
     model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
 ) -> Result:

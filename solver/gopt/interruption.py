@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 
 from gopt.display import headline
 from gopt.model.model import Model
+from gopt.processor import ieee_mode_required
 from gopt.result import Result
 
 Progress = Callable[[Result], None]
@@ -22,6 +23,7 @@ def result_on_ctrl_c(model: Model, progress: Progress | None) -> Iterator[Progre
     """
     latest = _nothing_known(model)
 
+    @ieee_mode_required()
     def remember(result: Result) -> None:
         nonlocal latest
         latest = result

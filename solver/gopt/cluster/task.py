@@ -9,6 +9,7 @@ from gopt.convexity.structure import Structure
 from gopt.incumbents.judgement import Point
 from gopt.model.problem import Problem
 from gopt.options import Options
+from gopt.processor import ieee_mode_required
 from gopt.search.frontier import Ledger
 from gopt.search.loop import Search
 from gopt.search.run import Run
@@ -40,6 +41,7 @@ class Remains:
     gain: Any  # of experience
 
 
+@ieee_mode_required()
 def search_share(share: Share) -> Remains:
     check_sender(share.sender)
     run = Run(share.problem.model, share.options, prepared=(share.problem, share.structure))

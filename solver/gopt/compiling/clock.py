@@ -5,15 +5,20 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from gopt.processor import ieee_mode_required
+
 _lock = threading.RLock()
 _set_up_seconds = 0.0
 
 
 @contextmanager
 def setting_up() -> Iterator[None]:
-    """Stop every Stopwatch for the length of this block."""
+    """Stop every Stopwatch for the length of this block.
+
+    Libraries are loaded in such blocks, in any thread or process, and one may change the processor's mode.
+    """
     global _set_up_seconds
-    with _lock:
+    with _lock, ieee_mode_required():
         before, start = _set_up_seconds, time.perf_counter()
         try:
             yield
