@@ -70,6 +70,7 @@ def _model_of(expression: str, variables: list[Variable]) -> Model:
 def _unwrapped(message: str) -> str:
     """The reader's message, without the lines, declarations and semicolon that the user never wrote."""
     message = re.sub(r", line \d+", "", message, count=1).replace("is not declared", "has no range")
+    message = message.replace("in the objective _expression_, ", "")
     message = message.replace("expected ';'", "expected an operator").replace("found ';'", "found its end")
     return message.replace(";\n", "\n")
 

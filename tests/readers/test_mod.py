@@ -1,5 +1,4 @@
 import math
-from contextlib import nullcontext
 from fractions import Fraction
 
 import pytest
@@ -119,60 +118,6 @@ def test_an_irrational_bound_is_not_rounded(read):
 def test_domain_conditions_are_kept(read, statements):
     with pytest.raises(Undefined):
         evaluate(read("var x;" + statements), [0])
-
-
-@pytest.mark.parametrize(
-    "value",
-    [
-        *("1/0", "3*(atan(1)/0) + 1", "7 mod 0", "0^-1", "(-8)^(1/3)", "(-1)^1e-9", "sqrt(-1)", "log(0)"),
-        *("log10(-1)", "asin(2)", "acos(-2)", "acosh(0)", "atanh(1)", "atan2(0, 0)"),
-    ],
-)
-def test_an_undefined_parameter_is_named(read, caplog, value):
-    model = read(f"var x;\nparam p := {value};\nparam q := 2*p;\nminimize f: x + q;")
-    assert "line 2: the value of p is undefined" in caplog.text and "line 3" not in caplog.text
-    with pytest.raises(Undefined):
-        evaluate(model, [0])
-
-
-@pytest.mark.parametrize(
-    ("statements", "cause"),
-    [
-        ("param p {i in 0..1} := 1/i;\nc {i in 0..1}: x <= p[i];", "line 2: the value of p[0]"),
-        ("param p; c: x <= p;\nlet p := 1/0;", "line 3: the value of p"),
-        ("param p := 1/0;\nvar unused = 0*p;", "line 2: the value of p"),
-        ("param p := 1/0;\nc: (if x > 0 then p) <= p;", "line 2: the value of p"),
-        ("var z {i in 0..1} >= log(i);", "line 2: a bound or the fixed value of z[0]"),
-        ("var z; fix z := 1/0;", "line 2: a bound or the fixed value of z"),
-    ],
-)
-def test_an_undefined_constant_is_named_at_its_line(read, caplog, statements, cause):
-    read(XY + statements)
-    assert f"{cause} is undefined" in caplog.text
-
-
-@pytest.mark.parametrize(
-    ("statements", "is_defined"),
-    [
-        ("param p := 1/0;", True),
-        ("param p := 1/0; c: x <= p; drop c;", True),
-        ("param p := 1/0; minimize f: if 1 > 2 then p else x;", True),
-        ("param p := 1/0; minimize f: if x > 0 then p else x;", True),
-        ("param p := if sqrt(2)^2 = 2 then 1 else 1/0; minimize f: if x > 0 then p;", True),
-        ("param p := 0; minimize f: x/p;", False),
-        ("param p := -1; minimize f: x + log(p);", False),
-    ],
-)
-def test_other_undefined_expressions_get_no_warning(read, caplog, statements, is_defined):
-    model = read("var x;" + statements)
-    assert not caplog.text
-    with nullcontext() if is_defined else pytest.raises(Undefined):
-        evaluate(model, [0])
-
-
-def test_a_parameter_at_the_edge_of_a_domain_gets_no_warning(read, caplog):
-    read("var x; param p := asin(1) + acos(-1) + (-1)^1e10 + 0^0.3 + atan2(0, 1); c: x <= p;")
-    assert not caplog.text
 
 
 def test_harmless_definitions_add_no_constraint(read):

@@ -66,7 +66,7 @@ class _Scan:
     def __init__(self, graph: Graph, assumed: Mapping[int, int]) -> None:
         self._graph, self._folded = graph, Graph()
         self._constants = {position: self._folded.number(value) for position, value in assumed.items()}
-        self._numbers: set[int] = set()  # plain ones, which are copied only when needed
+        self._known = set(assumed)  # all constants. A plain number is copied only when it is needed.
         self.undefined: dict[int, Undefined] = {}
 
     def visit_all(self, positions: Iterable[int]) -> None:
@@ -78,17 +78,24 @@ class _Scan:
         node = self._graph.nodes[position]
         if not node.arguments:
             if node.operator is Operator.LINEAR:
-                self._numbers.add(position)
+                self._known.add(position)
             return
         if self.undefined and (inner := next(filter(None, map(self.undefined.get, node.arguments)), None)):
             self.undefined[position] = inner
+        elif self._is_plainly_variable(node):
+            return
         elif cause := self._fault(node):
             self.undefined[position] = Undefined(position, cause)
         elif (constant := self._fold(node)) is not None:
+            self._known.add(position)
             self._constants.setdefault(position, constant)
 
-    def _is_constant(self, position: int) -> bool:
-        return position in self._numbers or position in self._constants
+    def _is_plainly_variable(self, node: Node) -> bool:
+        """A short cut for most nodes: only a zero weight or exponent makes a constant of variables alone."""
+        if node.weights:
+            return node.arguments[0] not in self._known and bool(node.weights[0])
+        has_zero_exponent = node.operator is Operator.POWER and not node.constant
+        return self._known.isdisjoint(node.arguments) and not has_zero_exponent
 
     def _constant(self, position: int) -> int:
         if position not in self._constants:
@@ -99,13 +106,13 @@ class _Scan:
         if node.operator is Operator.LINEAR:
             terms = []
             for weight, argument in zip(node.weights, node.arguments, strict=True):
-                if self._is_constant(argument):
+                if argument in self._known:
                     terms.append((exact(weight), self._constant(argument)))
                 elif weight:
                     return None
             return self._folded.linear(terms, exact(node.constant))
         first, last = node.arguments[0], node.arguments[-1]
-        if self._is_constant(first) and self._is_constant(last):
+        if self._known.issuperset(node.arguments):
             arguments = [self._constant(argument) for argument in node.arguments]
             return self._folded.folded(node._replace(constant=exact(node.constant)), arguments)
         match node.operator:
@@ -124,14 +131,14 @@ class _Scan:
             return None
         if node.operator is Operator.DIVIDE:
             return "it divides by zero" if self._value(node.arguments[1]) == 0 else None
-        if not (self._is_constant(node.arguments[0]) and self._is_constant(node.arguments[-1])):
+        if not self._known.issuperset(node.arguments):
             return None
         x = self._value(node.arguments[0])
         y = node.constant if node.operator is Operator.POWER else self._value(node.arguments[-1])
         return None if x is None or y is None else _outside_domain(node.operator, x, y)
 
     def _value(self, position: int) -> Number | None:
-        if not self._is_constant(position):
+        if position not in self._known:
             return None
         constant = self._constant(position)
         rational = self._folded.value_of(constant)

@@ -2,14 +2,16 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from gopt.model.graph import ZERO, Graph, Node
 from gopt.model.model import Bound, Constraint, Model, Role, Variable
 from gopt.model.operators import TOTAL, Operator
 from gopt.readers.source import Source
+from gopt.readers.undefined import Site, TermCheck
 
 logger = logging.getLogger("gopt")
 
@@ -34,6 +36,7 @@ class ModelBuilder:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.graph = Graph()
+        self.terms = TermCheck(self.graph)
         self.variables: list[Variable] = []
         self.constraints: list[Constraint] = []
         self.objectives: list[Objective] = []
@@ -70,6 +73,11 @@ class ModelBuilder:
         """Like `constrain`, for a row that a reformulation adds. Name it after what the file states."""
         self.constrain(name, body, lower, upper, Role.ADDED)
 
+    def note_operation(self, result: int, operands: Iterable[int], offset: int) -> None:
+        """Keeps its place in the text, if it is undefined everywhere."""
+        if self.terms.arises(result, operands):
+            self.terms.note(result, Site(partial(self.source.error_at, offset)))
+
     def leaves(self) -> list[int]:
         """The expression of each variable."""
         return [self.graph.variable(index) for index in range(len(self.variables))]
@@ -93,7 +101,7 @@ class ModelBuilder:
             message = "%s has %d objectives; only the first, %s, is used"
             logger.warning(message, self.source.label, len(self.objectives), objective.name)
         constraints = (*self.constraints, *self._domain_conditions(objective.expression))
-        return Model(
+        model = Model(
             self.source.stem,
             self.graph,
             _named_apart(self.variables),
@@ -103,6 +111,8 @@ class ModelBuilder:
             declared_constraints=sum(row.role is Role.STATED for row in self.constraints),
             defined=tuple(self.defined_variables),
         )
+        self.terms.require_defined(model, objective.name, self.source)
+        return model
 
     def _domain_conditions(self, objective: int) -> list[Constraint]:
         """A definition that nothing uses, such as `y = log(x)`, still says where the model is defined."""

@@ -30,7 +30,7 @@ def read_mod_if_complete(source: Source) -> Model | None:
 
 def _read(source: Source, data: Source | None) -> tuple[Model, list[Symbol]]:
     builder = ModelBuilder(source)
-    evaluator = Evaluator(builder.graph)
+    evaluator = Evaluator(builder.graph, builder.terms)
     Interpreter(evaluator).run_files(source, data)
     Generator(evaluator, builder).generate()
     return builder.finish(), list(evaluator.symbols.values())

@@ -1,9 +1,9 @@
 """Syntax trees to values."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import reduce
+from functools import partial, reduce
 
 from gopt.model.graph import Graph
 from gopt.readers.ampl.arithmetic import ARGUMENT_COUNTS, Arithmetic
@@ -13,19 +13,23 @@ from gopt.readers.ampl.limits import MAX_STRING, Budget
 from gopt.readers.ampl.scope import Scope
 from gopt.readers.ampl.sets import SET_FUNCTIONS
 from gopt.readers.ampl.store import Store
-from gopt.readers.ampl.symbols import Symbol, Symbols
+from gopt.readers.ampl.symbols import Entry, Symbol, Symbols
 from gopt.readers.ampl.syntax import Conditional, Not, PiecewiseLinear, Reduction, Repeated, String, items_of
-from gopt.readers.ampl.values import Atom, Key, Term, Value, member_name, simplest, text_of
+from gopt.readers.ampl.values import Atom, Key, Term, Value, member_name, simplest, subscript_text, text_of
+from gopt.readers.infix.lexer import Token
 from gopt.readers.infix.parser import Precedence
 from gopt.readers.infix.syntax import Call, Chain, Expression, Number, Reference, Signed
 from gopt.readers.operations import EXTREMES
+from gopt.readers.source import Source
+from gopt.readers.undefined import Site, TermCheck
 
 INFINITY = "Infinity"
 UNDECIDED = "it depends on a variable, or on an irrational or undefined number"
 
 
 class Evaluator:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, terms: TermCheck) -> None:
+        self.terms = terms
         self.symbols = Symbols()
         self.checks: list[Symbol] = []
         self.scope = Scope("start")
@@ -35,8 +39,10 @@ class Evaluator:
         self.sets = self.store.sets
 
     @contextmanager
-    def new_scope(self, mode: str) -> Iterator[None]:
-        outer, self.scope = self.scope, Scope(mode)
+    def new_scope(
+        self, mode: str, source: Source | None = None, entry: Entry | None = None
+    ) -> Iterator[None]:
+        outer, self.scope = self.scope, Scope(mode, source=source, entry=entry)
         try:
             yield
         finally:
@@ -152,7 +158,8 @@ class Evaluator:
         if level in (Precedence.PRODUCT, Precedence.POWER):
             result = self.value(tree.first)
             for operator, operand in tree.links:
-                result = arithmetic.binary(operator.text, result, self.value(operand))
+                operands = result, self.value(operand)
+                result = self._noted(arithmetic.binary(operator.text, *operands), operands, operator)
             return result
         if level == Precedence.CONCATENATION:
             pieces = [text_of(atom) for atom in self.key([tree.first, *(part for _, part in tree.links)])]
@@ -168,7 +175,20 @@ class Evaluator:
             taken = tree.then if condition else tree.otherwise
             return self.value(taken) if taken else 0
         otherwise = self.value(tree.otherwise) if tree.otherwise else 0
-        return self.arithmetic.choose(condition, self.value(tree.then), otherwise)
+        operands = condition, self.value(tree.then), otherwise
+        return self._noted(self.arithmetic.choose(*operands), operands, tree.token)
+
+    def _noted(self, result: Value, operands: Sequence[Value], token: Token) -> Value:
+        """The result of an operation. If that leaves it undefined everywhere, its place is kept."""
+        if not isinstance(result, Term) or not self.terms.is_undefined(result.position):
+            return result
+        scope, positions = self.scope, [each.position for each in operands if isinstance(each, Term)]
+        if scope.source and self.terms.arises(result.position, positions):
+            definition = scope.entry.described() if scope.entry else ""
+            indices = (f"{name} = {subscript_text(atom)}" for name, (atom, _) in scope.dummies.items())
+            error = partial(scope.source.error_at, token.offset)
+            self.terms.note(result.position, Site(error, definition, ", ".join(indices)))
+        return result
 
     def _piecewise_linear(self, tree: PiecewiseLinear) -> Value:
         argument = self.value(tree.argument)
@@ -193,7 +213,8 @@ class Evaluator:
     def _call(self, tree: Call) -> Value:
         name = tree.token.text
         if name in ARGUMENT_COUNTS or name in EXTREMES:
-            return self.arithmetic.call(name, [self.value(argument) for argument in tree.arguments])
+            arguments = [self.value(argument) for argument in tree.arguments]
+            return self._noted(self.arithmetic.call(name, arguments), arguments, tree.token)
         if name in SET_FUNCTIONS:
             return self.sets.call(tree)
         if name in RANDOM_FUNCTIONS:

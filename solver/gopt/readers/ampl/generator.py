@@ -1,13 +1,11 @@
 """Expands the declarations into variables, constraints and objectives, once all data is known."""
 
-import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from gopt.errors import InputError
 from gopt.model.graph import ONE, ZERO
 from gopt.model.model import Bound, Role, Variable
 from gopt.readers.ampl.dialect import AMPL
@@ -16,7 +14,6 @@ from gopt.readers.ampl.estimate import estimates
 from gopt.readers.ampl.evaluator import Evaluator
 from gopt.readers.ampl.symbols import Symbol
 from gopt.readers.ampl.syntax import Complements, Not, Reduction
-from gopt.readers.ampl.undefined import undefined_expressions
 from gopt.readers.ampl.values import Key, Term, Value, member_name
 from gopt.readers.builder import ModelBuilder, Objective, Side
 from gopt.readers.infix.lexer import Token
@@ -25,7 +22,6 @@ from gopt.readers.infix.syntax import Chain, Expression
 from gopt.readers.reformulations import SOS_SUFFIXES, Operand, complementary, sets_from_suffixes
 
 MIRRORED = {"<=": ">=", ">=": "<=", "=": "=", "==": "=="}
-UNDEFINED = "is undefined, so no point is feasible: it divides by zero, or leaves a function's domain"
 
 
 class Generator:
@@ -34,7 +30,6 @@ class Generator:
         self._position = evaluator.arithmetic.position
         self._starts: dict[int, int] = {}  # an expression for each variable that has a starting value
         self._suffixes: dict[str, dict[int, Fraction]] = {}
-        self._bound_terms: list[tuple[Symbol, Key, Term]] = []  # bounds that are not rational
 
     def generate(self) -> None:
         symbols = self._evaluator.symbols.values()
@@ -55,15 +50,16 @@ class Generator:
                 self._expand(symbol, "model", rows[symbol.kind])
         if self._suffixes:
             self._special_ordered_sets()
-        if fault := next(self._undefined_constants(), None):
-            logging.getLogger("gopt").warning("%s", fault)
         variables = self._builder.variables
         starts = estimates(self._builder.graph, list(self._starts.values()), variables)
         for index, start in zip(self._starts, starts, strict=True):
             variables[index] = replace(variables[index], start=start)
 
     def _expand(self, symbol: Symbol, mode: str, add: Callable[[Symbol, Key], None]) -> None:
-        with reported(symbol.source, symbol.declaration.token), self._evaluator.new_scope(mode):
+        with (
+            reported(symbol.source, symbol.declaration.token),
+            self._evaluator.new_scope(mode, symbol.source),
+        ):
             for key in self._evaluator.sets.each(symbol.declaration.indexing):
                 add(symbol, key)
 
@@ -94,13 +90,13 @@ class Generator:
     def _variable(self, symbol: Symbol, key: Key) -> None:
         builder, declaration = self._builder, symbol.declaration
         name, index = member_name(symbol.name, key), len(builder.variables)
+        builder.terms.row = name
         position = builder.graph.variable(index)
         symbol.variables[key] = Term(position)
         self._evaluator.budget.spend()
         bounds = [_closed(word, self._evaluator.value(tree)) for word, tree in declaration.restrictions]
         if key in symbol.fixed:
             bounds.append(("=", self._fixed_value(symbol, key, bounds)))
-        self._bound_terms += [(symbol, key, value) for _, value in bounds if isinstance(value, Term)]
         lower: Bound = ZERO if "binary" in declaration.flags else -math.inf
         upper: Bound = ONE if "binary" in declaration.flags else math.inf
         for relation, value in bounds:
@@ -132,19 +128,21 @@ class Generator:
         return value
 
     def _define(self, symbol: Symbol, key: Key) -> None:
-        expression = self._position(self._store.value(symbol, key))
-        self._builder.definitions.append((member_name(symbol.name, key), expression))
+        name = self._builder.terms.row = member_name(symbol.name, key)
+        self._builder.definitions.append((name, self._position(self._store.value(symbol, key))))
         self._builder.defined_variables.append(self._builder.definitions[-1])
 
     def _objective(self, symbol: Symbol, key: Key) -> None:
         if not symbol.is_dropped(key):
+            name = self._builder.terms.row = member_name(symbol.name, key)
             expression, maximize = self._expression(_body(symbol)), "maximize" in symbol.declaration.flags
-            self._builder.objectives.append(Objective(member_name(symbol.name, key), expression, maximize))
+            self._builder.objectives.append(Objective(name, expression, maximize))
 
     def _constraint(self, symbol: Symbol, key: Key) -> None:
         if symbol.is_dropped(key):
             return
         name, tree = member_name(symbol.name, key), _body(symbol)
+        self._builder.terms.row = name
         if not isinstance(tree, Complements):
             self._builder.constrain(name, *self._relation(name, tree).as_row())
             return
@@ -191,27 +189,6 @@ class Generator:
             builder.restrict_by(sets_from_suffixes(builder.graph, self._suffixes, builder.leaves()))
         except ValueError as error:
             raise self._builder.source.error(str(error)) from None
-
-    def _undefined_constants(self) -> Iterator[InputError]:
-        """Parameters and bounds that the model needs, the first causes first."""
-        builder = self._builder
-        roots = [objective.expression for objective in builder.objectives[:1]]
-        roots += [row.body for row in builder.constraints]
-        roots += [expression for _, expression in builder.definitions]
-        undefined = undefined_expressions(builder.graph, roots)
-        if not undefined:
-            return
-        for entry, term in self._store.parameter_terms():
-            if term.position in undefined:
-                symbol, cause = entry.symbol, f"the value of {entry} {UNDEFINED}"
-                if given := symbol.given.get(entry.key):
-                    yield given.source.error_at(given.token.offset, cause)
-                else:
-                    yield symbol.source.error_at(symbol.declaration.token.offset, cause)
-        for symbol, key, term in self._bound_terms:
-            if term.position in undefined:
-                cause = f"a bound or the fixed value of {member_name(symbol.name, key)} {UNDEFINED}"
-                yield symbol.source.error_at(symbol.declaration.token.offset, cause)
 
     def _expression(self, tree: Expression) -> int:
         return self._position(self._evaluator.value(tree))

@@ -10,9 +10,11 @@ from typing import Protocol
 
 from gopt.readers.ampl.arithmetic import Arithmetic
 from gopt.readers.ampl.limits import Budget
-from gopt.readers.ampl.symbols import Symbol, Symbols
+from gopt.readers.ampl.symbols import Entry, Symbol, Symbols
 from gopt.readers.ampl.values import Atom, Key, Members, Value
 from gopt.readers.infix.syntax import Expression
+from gopt.readers.source import Source
+from gopt.readers.undefined import TermCheck
 
 
 @dataclass
@@ -21,6 +23,8 @@ class Scope:
     mode: str
     dummies: dict[str, tuple[Atom, Members]] = field(default_factory=dict)  # with the set that each runs over
     repeats: int = 1  # the product of the sizes of the loops under way
+    source: Source | None = None  # of the declaration that is being evaluated
+    entry: Entry | None = None  # the parameter or the defined variable, if it is one
 
 
 class Scalars(Protocol):
@@ -28,8 +32,11 @@ class Scalars(Protocol):
     scope: Scope
     budget: Budget
     arithmetic: Arithmetic
+    terms: TermCheck
 
-    def new_scope(self, mode: str) -> AbstractContextManager[None]: ...
+    def new_scope(
+        self, mode: str, source: Source | None = None, entry: Entry | None = None
+    ) -> AbstractContextManager[None]: ...
 
     def value(self, tree: Expression) -> Value: ...
 

@@ -1,29 +1,20 @@
 """The values of declared names, worked out when first needed and then remembered."""
 
-from collections.abc import Iterator
 from copy import copy
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
 
 from gopt.readers.ampl.errors import Fault, RandomValue, located
 from gopt.readers.ampl.limits import MAX_RECURSION
 from gopt.readers.ampl.scope import Scalars
 from gopt.readers.ampl.sets import Sets
-from gopt.readers.ampl.symbols import Symbol
+from gopt.readers.ampl.symbols import Entry, Symbol
 from gopt.readers.ampl.syntax import Declaration
 from gopt.readers.ampl.values import Key, Members, Term, Value, member_name
 from gopt.readers.infix.syntax import Expression
+from gopt.readers.undefined import Site
 
 MAX_DEPTH = 6  # of definitions within definitions, before the inner ones are done first
-
-
-class Entry(NamedTuple):
-    symbol: Symbol
-    key: Key
-    is_start: bool  # it depends on the variables' starting values
-
-    def __str__(self) -> str:
-        return member_name(self.symbol.name, self.key)
 
 
 class _TooDeep(Exception):
@@ -56,12 +47,6 @@ class Store:
         members = self._get(Entry(symbol, key, False))
         assert isinstance(members, Members)
         return members
-
-    def parameter_terms(self) -> Iterator[tuple[Entry, Term]]:
-        """The parameters worked out so far that are not rational, each after those that it needs."""
-        for entry, value in self._constants.items():
-            if entry.symbol.kind == "parameter" and isinstance(value, Term):
-                yield entry, value
 
     def closed_set(self, tree: Expression) -> Members:
         """A set in a declaration that uses no dummy, and so is the same for every subscript."""
@@ -120,7 +105,7 @@ class Store:
         symbol, evaluator = entry.symbol, self._evaluator
         declaration = symbol.declaration
         mode = "start" if entry.is_start else "model" if symbol.kind == "defined variable" else "constant"
-        with evaluator.new_scope(mode):
+        with evaluator.new_scope(mode, symbol.source, entry):
             self._bind(symbol, entry.key)
             given = symbol.given.get(entry.key, symbol.data_default)
             tree = declaration.body or declaration.default
@@ -132,6 +117,9 @@ class Store:
                     raise value.with_traceback(None)
                 if isinstance(value, Members):
                     return self._checked_set(entry, value)
+                if given and isinstance(value, Term):
+                    error = partial(given.source.error_at, given.token.offset)
+                    evaluator.terms.note(value.position, Site(error, entry.described()))
                 if symbol.kind == "parameter":
                     self._check_parameter(entry, value)
                 return value

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gopt.readers.ampl.dialect import HINT_SUFFIXES
 from gopt.readers.ampl.errors import Fault, RandomValue
 from gopt.readers.ampl.syntax import Declaration
-from gopt.readers.ampl.values import Key, Members, Term, Value
+from gopt.readers.ampl.values import Key, Members, Term, Value, member_name
 from gopt.readers.infix.lexer import Token
 from gopt.readers.reformulations import SOS_SUFFIXES
 from gopt.readers.source import Source
@@ -50,6 +50,19 @@ class Symbol:
             raise Fault(
                 f"the {self.kind} {self.name} is defined by its declaration, and takes no value", token
             )
+
+
+class Entry(NamedTuple):
+    symbol: Symbol
+    key: Key
+    is_start: bool  # it depends on the variables' starting values
+
+    def __str__(self) -> str:
+        return member_name(self.symbol.name, self.key)
+
+    def described(self) -> str:
+        kinds = {"parameter": "the parameter", "variable": "the fixed value of"}
+        return f"{kinds.get(self.symbol.kind, 'the definition of')} {self}"
 
 
 class Symbols(dict[str, Symbol]):

@@ -33,9 +33,12 @@ def text_of(atom: Atom) -> str:
     return str(atom) if atom.denominator == 1 else repr(float(atom))
 
 
+def subscript_text(atom: Atom) -> str:
+    return f"'{atom}'" if isinstance(atom, str) else text_of(atom)
+
+
 def member_name(name: str, key: Key) -> str:
-    subscripts = (f"'{atom}'" if isinstance(atom, str) else text_of(atom) for atom in key)
-    return f"{name}[{','.join(subscripts)}]" if key else name
+    return f"{name}[{','.join(map(subscript_text, key))}]" if key else name
 
 
 class Listed:

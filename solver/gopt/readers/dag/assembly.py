@@ -28,7 +28,7 @@ def assemble(source: Source, dag: Dag) -> Model:
     _check_whole(source, dag)
     builder = ModelBuilder(source)
     builder.variables = _variables(source, dag)
-    expressions = _expressions(source, dag, builder.graph)
+    expressions = _expressions(source, dag, builder)
     # It is bounds that make a constraint, on whichever node they stand. The rest only names it.
     names = {node: dag.constraint_names.get(index, f"c{index}") for index, node in dag.constraints.items()}
     for index, node in dag.nodes.items():
@@ -76,7 +76,7 @@ def _variables(source: Source, dag: Dag) -> list[Variable]:
     return [Variable(name, *sides) for name, sides in zip(names, bounds, strict=True)]
 
 
-def _expressions(source: Source, dag: Dag, graph: Graph) -> dict[int, int]:
+def _expressions(source: Source, dag: Dag, builder: ModelBuilder) -> dict[int, int]:
     children = {index: [child for _, child in node.children] for index, node in dag.nodes.items()}
     try:
         order = list(TopologicalSorter(children).static_order())
@@ -87,7 +87,10 @@ def _expressions(source: Source, dag: Dag, graph: Graph) -> dict[int, int]:
     for index in order:
         node = dag.nodes[index]
         _check_node(source, node)
-        expressions[index] = _expression(graph, node, expressions)
+        expressions[index] = _expression(builder.graph, node, expressions)
+        builder.note_operation(
+            expressions[index], (expressions[child] for child in children[index]), node.offset
+        )
     return expressions
 
 

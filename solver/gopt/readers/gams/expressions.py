@@ -123,7 +123,9 @@ class ExpressionReader(AlgebraParser):
                 return -operand if isinstance(operand, float) else self.graph.negate(operand)
             case Call():
                 arguments = [self.value(argument) for argument in expression.arguments]
-                return dialect.FUNCTIONS[token.text].build(self.graph, *arguments)
+                result = dialect.FUNCTIONS[token.text].build(self.graph, *arguments)
+                self.builder.note_operation(result, arguments, token.offset)
+                return result
             case Chain():
                 return self._chain(expression)
             case Attribute():
@@ -151,12 +153,14 @@ class ExpressionReader(AlgebraParser):
             terms = [(ONE if sign.text == "+" else -ONE, self.value(term)) for sign, term in chain.links]
             return weighted_sum(self.graph, [(ONE, result), *terms])
         for operator, operand in chain.links:
+            left, right = result, self.value(operand)
             if operator.text == "*":
-                result = self.graph.multiply(result, self.value(operand))
+                result = self.graph.multiply(left, right)
             elif operator.text == "/":
-                result = self.graph.divide(result, self.value(operand))
+                result = self.graph.divide(left, right)
             else:
-                result = self._power(result, self.value(operand), operator)
+                result = self._power(left, right, operator)
+            self.builder.note_operation(result, (left, right), operator.offset)
         return result
 
     def _power(self, base: int, exponent: int, operator: Token) -> int:

@@ -177,6 +177,7 @@ class GamsReader(ExpressionReader):
         if equation.definition:
             raise self.error(f"equation '{self.spelling(name)}' is defined twice", name)
         self.expect("..")
+        self.builder.terms.row = self.spelling(equation.name)
         left = self._equation_side()
         if not (relation := self.accept(*dialect.RELATIONS)):
             raise self.unexpected("=E=, =L= or =G=")
@@ -250,7 +251,7 @@ class GamsReader(ExpressionReader):
         add_variable(self.builder, name, lower, upper, is_integer, start)
 
     def _add_equation(self, equation: _Equation) -> None:
-        name = self.spelling(equation.name)
+        name = self.builder.terms.row = self.spelling(equation.name)
         if equation.definition is None:
             raise self.error(f"equation '{name}' is declared but never defined", equation.name)
         first, relation, second = equation.definition

@@ -4,6 +4,7 @@ import math
 from collections import ChainMap
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 
 from gopt.model.graph import ONE
 from gopt.readers.builder import ModelBuilder
@@ -17,6 +18,7 @@ from gopt.readers.minibex.dialect import RELATIONS
 from gopt.readers.minibex.intervals import Intervals, Kind
 from gopt.readers.minibex.limits import STEPS_OF_A_COPIED_OPERATION, STEPS_OF_A_DECLARED_ENTRY, Budget
 from gopt.readers.operations import weighted_sum
+from gopt.readers.undefined import Site
 
 HALF = Fraction(1, 2)
 
@@ -32,6 +34,7 @@ class Evaluator:
         self.functions: dict[str, syntax.Definition] = {}
         self.used_names: set[str] = set()
         self._calls_under_way: list[str] = []
+        self._counters: list[tuple[str, int]] = []  # of the loops and sums under way
         self._required: list[tuple[str, int]] = []
 
     def value(self, expression: Expression) -> Array:
@@ -69,7 +72,9 @@ class Evaluator:
             self.whole_number(counter.first), self.whole_number(counter.last), steps
         ):
             self.scope = outer.new_child({counter.name.text: single(self._graph.number(value))})
+            self._counters.append((counter.name.text, value))
             yield
+            self._counters.pop()
         self.scope = outer
 
     def require(self, name: str, value: Array) -> None:
@@ -97,7 +102,9 @@ class Evaluator:
             case Chain():
                 result = self.value(expression.first)
                 for operator, operand in expression.links:
-                    result = self._operation(result, operator.text, self.value(operand))
+                    left, right = result, self.value(operand)
+                    result = self._operation(left, operator.text, right)
+                    self._note(result, [*left.entries, *right.entries], operator)
                 return result
             case Signed():
                 return self._total([(_weight(token), self.value(expression.operand))])
@@ -127,6 +134,15 @@ class Evaluator:
             case syntax.Ball():
                 return self._ball(self.value(expression.centre), self.scalar(expression.radius), token)
         raise Fault("a range with ':' can only be an index")
+
+    def _note(self, result: Array, operands: list[int], token: Token) -> None:
+        """Keeps the place of an operation that is undefined everywhere."""
+        terms = self._builder.terms
+        for entry in result.entries:
+            if terms.arises(entry, operands):
+                indices = ", ".join(f"{name} = {value}" for name, value in self._counters)
+                error = partial(self._builder.source.error_at, token.offset)
+                terms.note(entry, Site(error, indices=indices))
 
     def _look_up(self, name: Token) -> Array:
         if (value := self.scope.get(name.text)) is not None:
@@ -209,7 +225,9 @@ class Evaluator:
             scalars = [self.scalar(argument) for argument in arguments]
             if word in functions.BRANCHING:
                 self.budget.spend(STEPS_OF_A_COPIED_OPERATION * len(graph.reachable(scalars)))
-            return single(function.build(graph, *scalars))
+            result = single(function.build(graph, *scalars))
+            self._note(result, scalars, name)
+            return result
         if word in functions.OF_ARRAYS:
             arity, build = functions.OF_ARRAYS[word]
             _check_arity(word, arity, arguments)

@@ -107,6 +107,7 @@ class MinibexReader:
             return
         if relation == "=" and isinstance(right, syntax.Interval | syntax.Ball):
             relation = "in"
+        self._builder.terms.row = self._next_label()
         bodies, sides = evaluator.value(left), evaluator.value(right)
         bodies, sides = _spread(bodies, sides.shape), _spread(sides, bodies.shape)
         if bodies.shape != sides.shape:
@@ -123,7 +124,11 @@ class MinibexReader:
             add_constraint(builder, name, body, f"{relation}=", side)
             # A model has no open sides, but a logarithm is defined only where its argument is positive.
             slack = graph.subtract(side, body) if relation == "<" else graph.subtract(body, side)
-            builder.restrict(name, graph.apply(Operator.LOG, slack))
+            logarithm = graph.apply(Operator.LOG, slack)
+            if builder.terms.is_undefined(logarithm):  # as for 0*x > 0, which is false and no fault
+                builder.restrict(name, graph.number(0), lower=graph.number(1))
+            else:
+                builder.restrict(name, logarithm)
         else:
             add_constraint(builder, name, body, relation, side)
 

@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
 from gopt.model.conditions import ceiling
 from gopt.model.graph import ONE, Graph
 from gopt.model.operators import Operator
+from gopt.readers.builder import ModelBuilder
 from gopt.readers.library import LIBRARY, Function, not_in_library
 from gopt.readers.nl import logic, opcodes
 from gopt.readers.nl.streams import Stream
 from gopt.readers.operations import call, weighted_sum
 from gopt.readers.reformulations import piecewise_linear
 from gopt.readers.source import quoted
+from gopt.readers.undefined import Site
 
 # Each level goes over all those inside it, to guard their domains.
 MAX_LOGIC_NESTING = 200
@@ -25,6 +28,7 @@ class _Operation:
     size: int
     build: Callable[[list[int]], int]
     operands: list[int] = field(default_factory=list)
+    record: int = 0  # its place in the file
 
     def take(self, operand: int) -> int | None:
         """The result, once the last operand is in."""
@@ -50,7 +54,8 @@ class _Sum:
 
 
 class ExpressionReader:
-    def __init__(self, stream: Stream, graph: Graph, variable_count: int) -> None:
+    def __init__(self, stream: Stream, builder: ModelBuilder, variable_count: int) -> None:
+        graph, self._terms = builder.graph, builder.terms
         self._stream, self._graph, self._variable_count = stream, graph, variable_count
         self._waiting: list[_Operation | _Sum] = []
         self._logic, self._logic_nesting = logic.Logic(graph), 0
@@ -66,7 +71,7 @@ class ExpressionReader:
                 self._start_operation(self._stream.integer())
                 continue
             if key == "f":
-                self._waiting.append(self._imported_call())
+                self._wait_for(self._stream.record, self._imported_call())
                 continue
             result: int | None = self._leaf(key)
             while result is not None:
@@ -74,7 +79,7 @@ class ExpressionReader:
                     return result
                 result = self._waiting[-1].take(result)
                 if result is not None:
-                    self._waiting.pop()
+                    self._note(self._waiting.pop(), result)
 
     def linear_terms(self, count: int) -> list[tuple[Fraction, int]]:
         terms = []
@@ -85,6 +90,15 @@ class ExpressionReader:
             if weight := self._stream.number():
                 terms.append((weight, variable))
         return terms
+
+    def _wait_for(self, record: int, operation: _Operation) -> None:
+        operation.record = record
+        self._waiting.append(operation)
+
+    def _note(self, operation: _Operation | _Sum, result: int) -> None:
+        """Keeps the place of an operation that is undefined everywhere."""
+        if isinstance(operation, _Operation) and self._terms.arises(result, operation.operands):
+            self._terms.note(result, Site(partial(self._stream.error_at, operation.record)))
 
     def _leaf(self, key: str) -> int:
         match key:
@@ -111,7 +125,7 @@ class ExpressionReader:
 
     def _start_operation(self, code: int) -> None:
         if code not in opcodes.SIGNS and code != opcodes.SUM:
-            self._waiting.append(self._operation(code))
+            self._wait_for(self._stream.record, self._operation(code))
             return
         outer = self._waiting[-1] if self._waiting else None
         if not isinstance(outer, _Sum):

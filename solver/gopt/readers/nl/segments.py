@@ -35,7 +35,7 @@ class SegmentReader:
     def __init__(self, stream: Stream, header: Header) -> None:
         self._stream, self._header = stream, header
         self._builder = ModelBuilder(stream.source)
-        self._expressions = ExpressionReader(stream, self._builder.graph, header.variables)
+        self._expressions = ExpressionReader(stream, self._builder, header.variables)
         self._nonlinear_parts: dict[Owner, int] = {}
         self._linear_parts: dict[Owner, list[tuple[Fraction, int]]] = {}
         self._maximized: set[int] = set()

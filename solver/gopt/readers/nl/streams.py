@@ -25,10 +25,10 @@ class Stream(ABC):
     """A sequence of records. In a text file, each is a line."""
 
     source: Source
+    record: int  # where the current one is: its line, or its first byte
 
     @abstractmethod
-    def error(self, cause: str) -> InputError:
-        """An error at the current record."""
+    def error_at(self, record: int, cause: str) -> InputError: ...
 
     @abstractmethod
     def at_end(self) -> bool: ...
@@ -52,6 +52,9 @@ class Stream(ABC):
 
     @abstractmethod
     def name(self) -> str: ...
+
+    def error(self, cause: str) -> InputError:
+        return self.error_at(self.record, cause)
 
     def number(self) -> Fraction:
         value = self.real()
@@ -88,15 +91,15 @@ class TextStream(Stream):
         self._lacks_line_end = bool(self._lines[-1])
         while self._lines and not self._lines[-1]:
             self._lines.pop()
-        self._line_number = 0
+        self.record = 0
         self._fields: list[str] = []  # what is left of the line, last field first
 
-    def error(self, cause: str) -> InputError:
-        return self.source.error(cause, f"line {max(1, self._line_number)}")
+    def error_at(self, record: int, cause: str) -> InputError:
+        return self.source.error(cause, f"line {max(1, record)}")
 
     def at_end(self) -> bool:
         self._finish_line()
-        return self._line_number == len(self._lines)
+        return self.record == len(self._lines)
 
     def start_record(self) -> None:
         self._fields = self._next_line().split()[::-1]
@@ -125,7 +128,7 @@ class TextStream(Stream):
 
     def name(self) -> str:
         if not self._fields:
-            is_last = self._line_number == len(self._lines)
+            is_last = self.record == len(self._lines)
             raise self.error(TRUNCATED if is_last else "the line ends where a value should follow")
         return self._fields.pop()
 
@@ -147,8 +150,8 @@ class TextStream(Stream):
 
     def _next_line(self) -> str:
         while not self.at_end():
-            self._line_number += 1
-            if line := self._lines[self._line_number - 1]:
+            self.record += 1
+            if line := self._lines[self.record - 1]:
                 return line
         raise self.error(TRUNCATED)
 
@@ -156,17 +159,17 @@ class TextStream(Stream):
 class BinaryStream(Stream):
     def __init__(self, source: Source, offset: int, is_big_endian: bool) -> None:
         self.source = source
-        self._offset = self._record_offset = offset
+        self._offset = self.record = offset
         self._byte_order = ">" if is_big_endian else "<"
 
-    def error(self, cause: str) -> InputError:
-        return self.source.error(cause, f"byte {self._record_offset}")
+    def error_at(self, record: int, cause: str) -> InputError:
+        return self.source.error(cause, f"byte {record}")
 
     def at_end(self) -> bool:
         return self._offset >= len(self.source.data)
 
     def start_record(self) -> None:
-        self._record_offset = self._offset
+        self.record = self._offset
 
     def key(self) -> str:
         self.start_record()

@@ -15,17 +15,19 @@ from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 from gopt.errors import InputError
 from gopt.model import conditions
 from gopt.model.graph import ZERO, Graph
-from gopt.readers.builder import Side
+from gopt.readers.builder import ModelBuilder, Side
 from gopt.readers.decimals import meant_by
 from gopt.readers.library import LIBRARY, not_in_library
 from gopt.readers.operations import FUNCTIONS, call
 from gopt.readers.pyomo.logic import logical_operation
+from gopt.readers.undefined import Site
 
 
 class Translator:
-    def __init__(self, graph: Graph, error: Callable[[str], InputError]) -> None:
+    def __init__(self, builder: ModelBuilder, error: Callable[[str], InputError]) -> None:
         self.known = ComponentMap()  # the expression of each variable, and of each named one seen so far
-        self._graph, self._error = graph, error
+        self._graph, self._terms, self._source = builder.graph, builder.terms, builder.source
+        self._error = error
         self._walker = nodes.StreamBasedExpressionVisitor(
             initializeWalker=self._enter,
             beforeChild=lambda parent, child, index: self._enter(child),
@@ -83,6 +85,8 @@ class Translator:
         expression = _operation(self._graph, node, arguments)
         if expression is None:
             raise self._error(f"{node.getname()} is not supported")
+        if self._terms.arises(expression, arguments):
+            self._terms.note(expression, Site(self._source.error, text=str(node)))
         return expression
 
     def _external_call(self, node: Any, arguments: list[int]) -> int:

@@ -48,7 +48,7 @@ class PyomoReader:
         self._block = block
         self._builder = ModelBuilder(Source(block.name, b""))
         self._graph = self._builder.graph
-        self._translator = Translator(self._graph, self._error)
+        self._translator = Translator(self._builder, self._error)
         self._unknowns: list[Any] = []
         self._linked_booleans: list[Any] = []  # those that stand for a binary variable
         self._switched: dict[str, tuple[list[int], list[Row]]] = {}  # indicators, and the rows as stated
@@ -67,7 +67,7 @@ class PyomoReader:
             self._add_restriction(restriction)
         self._add_sets_from(suffixes)
         for objective in found.objectives:
-            self._place = objective.name
+            self._place = self._builder.terms.row = objective.name
             expression, maximize = self._translator.expression(objective.expr), not objective.is_minimizing()
             self._builder.objectives.append(Objective(objective.name, expression, maximize))
         model = self._builder.finish()
@@ -115,7 +115,7 @@ class PyomoReader:
         declared = self._block.component_data_objects((pyomo.Var, pyomo.BooleanVar), descend_into=blocks)
         # Some may lie outside the active blocks.
         for variable in ComponentSet([*(each for each in declared if each in used), *used]):
-            self._place = variable.name
+            self._place = self._builder.terms.row = variable.name
             if variable.model() is not self._block.model():
                 raise self._error("this variable belongs to another model")
             if not isinstance(variable, BooleanVarData):
@@ -169,7 +169,7 @@ class PyomoReader:
         self._builder.variables.append(Variable(variable.name, ZERO, ONE, integer=True, start=start))
 
     def _add_restriction(self, restriction: Restriction) -> None:
-        self._place = restriction.component.name
+        self._place = self._builder.terms.row = restriction.component.name
         try:
             rows = self._rows(restriction.component)
         except InputError:
