@@ -87,7 +87,7 @@ def _variable(name: str, lower: End, upper: End) -> Variable:
 def _end(name: str, value: End) -> Bound:
     try:
         number = Decimal(value.strip()) if isinstance(value, str) else value
-        if number in (-math.inf, math.inf):  # abs would round by the user's decimal context
+        if number.is_infinite() if isinstance(number, Decimal) else abs(number) == math.inf:
             return float(number)
         if not isinstance(number, Decimal) or abs(number.adjusted()) <= MAX_EXPONENT:
             return Fraction(number)

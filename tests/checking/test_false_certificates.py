@@ -180,7 +180,7 @@ def test_the_checker_imports_nothing_of_the_engine(honest, tmp_path):
     assert modules.isdisjoint({"numba", "highspy", "casadi", "scipy", "gopt.engine", "gopt.arithmetic"})
     sources = "".join(file.read_text() for file in (Path(gopt.__file__).parent / "checking").rglob("*.py"))
     packages = set(re.findall(r"from gopt\.(\w+)", sources))
-    assert packages == {"checking", "model", "readers", "errors", "options", "result"}
+    assert packages == {"checking", "model", "readers", "errors", "options", "precision", "result"}
 
 
 def test_the_example_in_the_docs_proves_what_it_says(tmp_path):
