@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from gopt.child_process import children_ended
 from gopt.errors import InputError
 from gopt.interruption import result_on_ctrl_c
 from gopt.model.model import Model
@@ -23,6 +24,7 @@ AnyModel: TypeAlias = Model | str | os.PathLike[str] | PyomoModel
 
 
 @ieee_mode_required()
+@children_ended()
 def solve(
     model: AnyModel,
     *,

@@ -6,8 +6,8 @@ import textwrap
 import numpy as np
 import pytest
 
-from gopt.incumbents import dense_hessian
 from gopt.incumbents.interior import InteriorPoint
+from gopt.incumbents.ipopt import derivatives
 from gopt.model.problem import unreduced
 from tests.support.text import model_from
 
@@ -28,14 +28,15 @@ def test_ipopt_survives_a_start_where_a_row_is_undefined():
 
 
 @pytest.mark.parametrize("rows", ["", "s.t. a: x*y*z >= 2; s.t. b: x^2 + y^2 = 5; s.t. c: x + z = 3;"])
-def test_our_second_derivatives_lead_ipopt_where_its_own_do(monkeypatch, rows):
+def test_our_derivatives_lead_ipopt_where_its_own_do(monkeypatch, rows):
     text = f"var x; var y; var z; minimize f: exp(x - y) + (x*z - 1)^2 + (y - 3)^4 + y^2 + (z - 2)^2; {rows}"
     tape, start = unreduced(model_from(text)).tape, np.array([1.0, 1.5, 2.5])
     expected = InteriorPoint(tape, lambda: False).solve(start)
-    monkeypatch.setattr(dense_hessian, "MOST_WRITTEN", 0)
+    monkeypatch.setattr(derivatives, "MOST_WRITTEN", 0)
     solver = InteriorPoint(tape, lambda: False)
     found = solver.solve(start)
-    assert solver._hessian is not None and found.iterations == expected.iterations
+    assert "hess_lag" in solver._solver._callbacks and ("jac_g" in solver._solver._callbacks) == bool(rows)
+    assert found.iterations == expected.iterations
     assert found.point == pytest.approx(expected.point)
 
 
@@ -50,10 +51,18 @@ def test_a_long_set_up_can_be_stopped():
 def test_loading_ipopt_starts_no_threads_and_leaves_the_environment_alone():
     script = textwrap.dedent("""
         import os
-        from gopt.incumbents.interior import _casadi
+        from gopt.incumbents.ipopt.library import casadi
         before = len(os.listdir("/proc/self/task"))
-        _casadi()
+        casadi()
         print(len(os.listdir("/proc/self/task")) - before, os.environ.get("OPENBLAS_NUM_THREADS"))""")
     environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
     done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert done.stdout.split() == ["0", "None"], done.stderr
+
+
+def test_our_jacobian_says_where_a_row_is_undefined(monkeypatch):
+    monkeypatch.setattr(derivatives, "MOST_WRITTEN", 0)
+    model = model_from("var x; var y; minimize f: x^2 + y^2; s.t. c: log(x - y) = 0;")
+    solver = InteriorPoint(unreduced(model).tape, lambda: False)
+    assert solver.solve(np.array([-1.0, 1.0])).iterations == 0
+    assert solver.solve(np.array([30.0, 0.0])).point == pytest.approx([0.5, -0.5])

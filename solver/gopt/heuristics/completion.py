@@ -10,7 +10,8 @@ from gopt.arithmetic.evaluation import evaluate_at
 from gopt.compiling import Array
 from gopt.heuristics.fixing import Fixing
 from gopt.incumbents.incumbent import Incumbent
-from gopt.incumbents.interior import MAX_ITERATIONS, InteriorPoint
+from gopt.incumbents.interior import InteriorPoint
+from gopt.incumbents.ipopt.solver import MAX_ITERATIONS
 from gopt.incumbents.linearisation import violation
 from gopt.model.tape import Tape
 

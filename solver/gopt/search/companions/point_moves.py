@@ -10,7 +10,7 @@ from gopt.heuristics.annealing import Annealing
 from gopt.heuristics.completion import Completion
 from gopt.heuristics.milp import Milp
 from gopt.heuristics.neighbourhoods import Neighbourhoods
-from gopt.incumbents.interior import MAX_ITERATIONS
+from gopt.incumbents.ipopt.solver import MAX_ITERATIONS
 from gopt.model.operators import Operator
 from gopt.model.tape import arguments_of
 from gopt.search.companions.host import Host

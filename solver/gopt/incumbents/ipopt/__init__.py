@@ -1,0 +1,1 @@
+"""Ipopt, through CasADi, whose wheel brings it. It only proposes points."""
