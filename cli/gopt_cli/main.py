@@ -9,7 +9,8 @@ import click
 
 import gopt
 from gopt_cli import terminal
-from gopt_cli.ampl.command import ampl, is_ampl_call
+from gopt_cli.ampl.arguments import is_ampl_call
+from gopt_cli.ampl.command import ampl
 from gopt_cli.bench.command import bench
 from gopt_cli.bound import bound
 from gopt_cli.check import check
@@ -27,7 +28,7 @@ from gopt_cli.solve import solve
 def commands() -> None:
     """A rigorous global optimiser: finds an interval that provably contains the optimum.
 
-    AMPL and Pyomo run it as `gopt STUB -AMPL [NAME=VALUE]...`, and `gopt -=` lists those names.
+    AMPL and Pyomo run it as `gopt STUB -AMPL [NAME=VALUE]...`, which `gopt -?` explains.
     """
 
 
@@ -40,7 +41,7 @@ def main() -> NoReturn:
 
 def _run() -> int:
     try:
-        if is_ampl_call(sys.argv[1:]):
+        if is_ampl_call(sys.argv[1:], commands.commands):
             return ampl(sys.argv[1:])
         return commands.main(prog_name="gopt", standalone_mode=False)
     except click.ClickException as error:

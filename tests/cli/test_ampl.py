@@ -78,10 +78,78 @@ def test_a_stub_without_its_suffix_and_options_from_the_environment(model, tmp_p
     assert finished.returncode == 0
     message, numbers = (tmp_path / "a.b.sol").read_text().split("\n\n")
     assert message == finished.stdout.rstrip()
-    assert " ".join(numbers.split()) == "Options 3 1 1 0 1 0 2 0 objno 0 473"
+    assert " ".join(numbers.split()) == "Options 3 1 1 0 1 0 2 0 objno 0 474"
 
 
-@pytest.mark.parametrize(("arguments", "cause"), [([], "no model"), (["absent"], "absent.nl: no such file")])
+@pytest.fixture
+def stub(tmp_path):
+    """x in [1, 3] and x <= 2, with the objectives min x and max 5*x."""
+    header = "g3 1 1 0\n1 1 2 0 0\n0 0\n0 0\n0 0 0\n0 0\n0 0 0 0 0\n1 2\n0 0\n0 0 0 0 0\n"
+    rows = "C0\nn0\nO0 0\nn0\nO1 1\nn0\nr\n1 2\nb\n0 1 3\nJ0 1\n0 1\nG0 1\n0 1\nG1 1\n0 5\n"
+    (tmp_path / "two.nl").write_text(header + rows)
+    return tmp_path / "two"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "writes"),
+    [([], [], False), (["-s"], [], True), ([], ["wantsol=1"], True), ([], ["-AMPL", "wantsol=0"], True)],
+)
+def test_the_sol_file_is_written_only_when_wanted(stub, before, after, writes):
+    finished = run(*before, stub, *after)
+    assert finished.returncode == 0 and "optimal" in finished.stdout
+    assert stub.with_suffix(".sol").exists() == writes
+
+
+def test_the_second_objective_and_its_values_without_a_message(stub):
+    finished = run("-e", "-o", stub.with_name("answer"), stub, "objno=2", "wantsol=14", "outlev=0")
+    point, duals = (table.splitlines()[1].split() for table in finished.stdout.strip().split("\n\n"))
+    assert (point[0], float(point[1])) == ("v0", pytest.approx(2))
+    assert (duals[0], float(duals[1])) == ("c0", pytest.approx(5))
+    assert stub.with_name("answer").read_text().endswith("objno 1 0\n")
+    assert not finished.stderr
+
+
+def test_no_objective_with_the_version_the_times_and_a_log(stub):
+    finished = run(stub, "-AMPL", "version", "objno=0", "timing=1", "outlev=1")
+    assert finished.stdout.startswith(run("-v").stdout) and "Solve = " in finished.stdout
+    assert "objno=0" in finished.stderr and "boxes" in finished.stderr
+    assert stub.with_suffix(".sol").read_text().endswith("objno -1 0\n")
+
+
+def test_a_checkpoint_tells_the_objectives_apart(stub):
+    digests = [gopt.read(f"{stub}.nl", objective=number).digest for number in (None, 1, 2, 0)]
+    assert digests[0] == digests[1] and len(set(digests)) == 3
+
+
+def test_an_objective_that_is_not_there(stub):
+    finished = run(stub, "-AMPL", "objno=3")
+    assert finished.returncode == 2 and "there is no objective 3: the model has 2" in finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("status", "codes"),
+    [
+        ("unbounded", (300, 350)),
+        ("box_limit", (404, 474)),
+        ("memory_limit", (410, 480)),
+        ("heuristic", (430, 490)),
+        ("cutoff", (475, 475)),
+    ],
+)
+def test_codes_are_those_of_the_mp_library(status, codes):
+    outcomes = result(status=status), result(status=status, x=None)
+    assert tuple(map(solution.result_code, outcomes)) == codes
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ([], "no model"),
+        (["absent"], "absent.nl: no such file"),
+        (["-bbounds", "a"], "-bbounds is no flag"),
+        (["-oa.nl", "a"], "would overwrite the model"),
+    ],
+)
 def test_bad_usage(arguments, cause):
     finished = run(*arguments, "-AMPL")
     assert finished.returncode == 2
@@ -107,8 +175,16 @@ def test_a_bad_option_is_named(text, cause):
         keywords.options(text, [])
 
 
-def test_the_options_are_listed():
-    assert "time_limit" in run("-=").stdout
+@pytest.mark.parametrize("text", ["version gap=1", "gap=1 version", "version=1 gap 1", "Version 1 gap=1"])
+def test_version_needs_no_value(text):
+    assert keywords.options(text, []) == {"version": True, "gap": 1}
+
+
+@pytest.mark.parametrize(
+    ("flag", "text"), [("-=", "wantsol"), ("-?", "usage: gopt"), ("-!", "404  box_limit")]
+)
+def test_questions_are_answered(flag, text):
+    assert text in run(flag).stdout
 
 
 @pytest.mark.parametrize(

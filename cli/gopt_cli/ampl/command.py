@@ -2,39 +2,82 @@
 
 import functools
 import os
+import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import gopt
 from gopt_cli import terminal
-from gopt_cli.ampl import keywords, solution
+from gopt_cli.ampl import arguments, keywords, solution
+from gopt_cli.ampl.keywords import Timing, Wanted
 from gopt_cli.background import BackgroundSolve
 from gopt_cli.exit_codes import ExitCode
 from gopt_cli.interruption import Interruption
 
-SOLVE_FLAG = "-AMPL"
-LIST_FLAG = "-="
+_ANSWERS = {
+    "-=": keywords.listing,
+    "-?": lambda: arguments.USAGE,
+    "-!": solution.listing,
+    "-v": solution.solver_name,
+}
 
 
-def is_ampl_call(arguments: list[str]) -> bool:
-    return SOLVE_FLAG in arguments or arguments == [LIST_FLAG]
-
-
-def ampl(arguments: list[str]) -> ExitCode:
-    if arguments == [LIST_FLAG]:
-        terminal.show(keywords.listing())
-        return ExitCode.SUCCESS
-    words = [argument for argument in arguments if argument != SOLVE_FLAG]
-    if not words:
-        raise gopt.InputError("no model was named; the usage is: gopt STUB -AMPL [NAME=VALUE]...")
-    stub = words[0].removesuffix(".nl")  # AMPL leaves the suffix out, and Pyomo does not
-    options = keywords.options(os.environ.get(keywords.VARIABLE, ""), words[1:]) | {"duals": True}
-
-    path = f"{stub}.nl"
-    with Interruption() as interruption:
-        read = functools.partial(gopt.read, path, format="nl")
-        result = BackgroundSolve(path, read, options, interruption.requested).watch()
-        message = solution.message(result, options.get("relax"), options.get("gap"))
-        solution.write(Path(f"{stub}.sol"), Path(path), message, result)
-    terminal.show(message)
+def ampl(words: list[str]) -> ExitCode:
+    call = arguments.parse(words)
+    if call.question:
+        terminal.show(_ANSWERS[call.question]())
+    else:
+        _solve(call)
     # The outcome is in the file. With any other code, the caller would not read it.
     return ExitCode.SUCCESS
+
+
+def _solve(call: arguments.Arguments) -> None:
+    started = time.monotonic()
+    options = keywords.options(os.environ.get(keywords.VARIABLE, ""), call.assignments)
+    if options and call.echoes and os.environ.get("solver_msg") != "0":  # noqa: SIM112, as AMPL spells it
+        terminal.note(keywords.echo(options))
+    if options.pop("version", False):
+        terminal.show(solution.solver_name())
+    if options.pop("outlev", 0):
+        options.setdefault("log", True)
+    wanted = Wanted(options.pop("wantsol", Wanted.FILE if call.writes_solution else 0))
+    objective, timing = options.pop("objno", None), Timing(options.pop("timing", 0))
+
+    model_path, solution_path = Path(f"{call.stub}.nl"), Path(call.solution_path or f"{call.stub}.sol")
+    if solution_path.resolve() == model_path.resolve():
+        raise gopt.InputError(f"{solution_path}: -o would overwrite the model")
+    with Interruption() as interruption:
+        read = functools.partial(gopt.read, model_path, format="nl", objective=objective)
+        solving = BackgroundSolve(str(model_path), read, options | {"duals": True}, interruption.requested)
+        result = solving.watch()
+        message = solution.message(result, options.get("relax"), options.get("gap"))
+        if call.is_from_ampl or call.solution_path or Wanted.FILE in wanted:
+            solution.write(solution_path, model_path, message, result, 1 if objective is None else objective)
+    if Wanted.NO_MESSAGE not in wanted:
+        terminal.show(message)
+    if not call.is_from_ampl:
+        _show_values(result, wanted)
+    _show_times(result, time.monotonic() - started, timing)
+
+
+def _show_values(result: gopt.Result, wanted: Wanted) -> None:
+    if Wanted.POINT in wanted and result.x:
+        terminal.show(_table({"variable": "value"}, result.x))
+    if Wanted.DUALS in wanted and (duals := solution.duals(result)):
+        terminal.show(_table({"constraint": "dual value"}, duals))
+
+
+def _table(heading: Mapping[str, str], values: Mapping[str, Any]) -> str:
+    rows = [*heading.items(), *values.items()]
+    width = max(len(name) for name, _ in rows)
+    return "".join(f"\n{name:<{width}}  {value}" for name, value in rows)
+
+
+def _show_times(result: gopt.Result, seconds: float, timing: Timing) -> None:
+    text = f"\nTimes (seconds):\nSolve = {result.seconds:.3f}\nTotal = {seconds:.3f}"
+    if Timing.STANDARD_OUTPUT in timing:
+        terminal.show(text)
+    if Timing.STANDARD_ERROR in timing:
+        terminal.note(text)

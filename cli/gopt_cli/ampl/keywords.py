@@ -1,7 +1,11 @@
-"""The options of `gopt solve`, spelt as AMPL spells them: `time_limit=10 propagation=0`."""
+"""The options of `gopt solve`, spelt as AMPL spells them: `time_limit=10 propagation=0`.
+
+Beside them are the keywords that AMPL's solvers share.
+"""
 
 import re
 from collections.abc import Iterator
+from enum import IntFlag
 from typing import Any
 
 import click
@@ -11,20 +15,65 @@ from gopt_cli.solve import solve
 
 VARIABLE = "gopt_options"
 
+
+class Wanted(IntFlag):
+    """The bits of `wantsol`."""
+
+    FILE = 1
+    POINT = 2
+    DUALS = 4
+    NO_MESSAGE = 8
+
+
+class Timing(IntFlag):
+    STANDARD_OUTPUT = 1
+    STANDARD_ERROR = 2
+
+
+def _whole(name: str, most: int | None, help: str) -> click.Option:
+    return click.Option([f"--{name}"], type=click.IntRange(0, most), metavar="N", help=help)
+
+
+_SHARED = [
+    _whole("objno", None, "The objective to optimise: 1 is the first, and 0 is none.  [default: 1]"),
+    _whole("outlev", None, "Above 0, the same as log=1."),
+    _whole("timing", 3, "Report the times on standard output (1), on standard error (2) or on both (3)."),
+    click.Option(["--version"], is_flag=True, help="Show the version. It needs no value."),
+    _whole(
+        "wantsol",
+        15,
+        "Without -AMPL, the sum of 1 (write the .sol file), 2 (print the point), 4 (print the duals) "
+        "and 8 (print no message).",
+    ),
+]
 _KEYWORDS = {
     option.name: option
-    for option in solve.params
+    for option in (*solve.params, *_SHARED)
     if isinstance(option, click.Option) and option.name and option.name not in ("as_json", "format", "plot")
 }
-_SYNONYMS = {"timelim": "time_limit", "timelimit": "time_limit"}  # as other solvers have it
-_SETTING = re.compile(r"""([^\s=]+|=) \s*=?\s* (?: "([^"]*)" | '([^']*)' | (\S*) )""", re.VERBOSE)
+_SYNONYMS = {  # as other solvers have them
+    **dict.fromkeys(("timelim", "timelimit", "lim:time"), "time_limit"),
+    **{f"tech:{name}": name for name in ("outlev", "threads", "timing", "version", "wantsol")},
+    "obj:no": "objno",
+}
+_BARE_VERSION = r"(?:tech:)?version (?=\s+[^\s\d=] | \s*$)"
+_SETTING = re.compile(
+    rf"""({_BARE_VERSION}) | ([^\s=]+|=) \s*=?\s* (?: "([^"]*)" | '([^']*)' | (\S*) )""",
+    re.VERBOSE | re.IGNORECASE,
+)
 
 
 def options(variable: str, arguments: list[str]) -> dict[str, Any]:
-    """The arguments of `gopt.solve`. The command line overrides the environment variable."""
+    """The value of each keyword that is given. The command line overrides the environment variable."""
     # The shell has already taken the quotes off a value with spaces.
     line = " ".join(re.sub(r"^(\S+?)=([^=]*\s[^=]*)$", r'\1="\2"', argument) for argument in arguments)
     return dict([*_settings(variable, VARIABLE), *_settings(line, "the command line")])
+
+
+def echo(options: dict[str, Any]) -> str:
+    return "\n".join(
+        f"{name}={int(value) if isinstance(value, bool) else value}" for name, value in options.items()
+    )
 
 
 def listing() -> str:
@@ -39,7 +88,10 @@ def _help(option: click.Option) -> str:
 
 
 def _settings(text: str, place: str) -> Iterator[tuple[str, Any]]:
-    for word, *spellings in _SETTING.findall(text):
+    for bare_version, word, *spellings in _SETTING.findall(text):
+        if bare_version:
+            yield "version", True
+            continue
         name, value = word.lower().replace("-", "_"), "".join(spellings)
         name = _SYNONYMS.get(name, name)
         if name not in _KEYWORDS:

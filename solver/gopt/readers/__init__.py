@@ -38,12 +38,14 @@ def read(
     *,
     format: str | None = None,
     find_data: bool = False,
+    objective: int | None = None,
 ) -> Model:
     """The model in a file, or on standard input if the path is "-". `data` is an AMPL model's .dat file.
 
     The format is "nl", "mod", "dag", "gms" or "bch". By default the extension tells, or else the content.
     Either file may be compressed with gzip. With `find_data`, an AMPL model that needs data and is given
-    none takes the .dat file of its own name, if one lies beside it.
+    none takes the .dat file of its own name, if one lies beside it. `objective` chooses among those of a
+    .nl file: 1 is the first, and 0 is none.
 
     Raises InputError for a file that cannot be read, or that uses a feature which gopt lacks.
     """
@@ -53,6 +55,11 @@ def read(
         raise InputError("standard input can hold the model or its data, but not both")
     source = load(path)
     format = _FORMATS[format.lower()] if format else _format_of(source)
+    if objective is not None:
+        if format != "nl" or data is not None:
+            raise source.error("only a .nl model, which takes no data file, takes the number of an objective")
+        choice = "" if objective == 1 else f" objective {objective}"
+        return replace(read_nl(source, objective), digest=_digest(source) + choice)
     if data is None and find_data and format == "mod" and (data := source.beside(".dat")):
         model = read_mod_if_complete(source)
         if model is not None:

@@ -93,13 +93,10 @@ class ModelBuilder:
             for row in rows:
                 self.restrict(name, *row)
 
-    def finish(self) -> Model:
+    def finish(self, objective_number: int | None = None) -> Model:
         if not self.variables:
             raise self.source.error("the model has no variables")
-        objective = self.objectives[0] if self.objectives else Objective("", self.graph.number(0), False)
-        if len(self.objectives) > 1:
-            message = "%s has %d objectives; only the first, %s, is used"
-            logger.warning(message, self.source.label, len(self.objectives), objective.name)
+        objective = self._chosen_objective(objective_number)
         constraints = (*self.constraints, *self._domain_conditions(objective.expression))
         model = Model(
             self.source.stem,
@@ -113,6 +110,18 @@ class ModelBuilder:
         )
         self.terms.require_defined(model, objective.name, self.source)
         return model
+
+    def _chosen_objective(self, number: int | None) -> Objective:
+        """It counts from 1, and 0 is none, as AMPL's `objno` does."""
+        count = len(self.objectives)
+        if number is None:
+            number = 1
+            if count > 1:
+                message = "%s has %d objectives; only the first, %s, is used"
+                logger.warning(message, self.source.label, count, self.objectives[0].name)
+        if number not in range(max(1, count) + 1):
+            raise self.source.error(f"there is no objective {number!r}: the model has {count}")
+        return self.objectives[number - 1] if number and count else Objective("", self.graph.number(0), False)
 
     def _domain_conditions(self, objective: int) -> list[Constraint]:
         """A definition that nothing uses, such as `y = log(x)`, still says where the model is defined."""

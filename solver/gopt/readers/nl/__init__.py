@@ -9,18 +9,19 @@ from gopt.readers.source import Source
 HEADER_LINES = 10
 
 
-def read_nl(source: Source) -> Model:
-    return _read_binary(source) if source.data.startswith(b"b") else _read_text(source)
+def read_nl(source: Source, objective: int | None = None) -> Model:
+    read = _read_binary if source.data.startswith(b"b") else _read_text
+    return read(source, objective)
 
 
-def _read_text(source: Source) -> Model:
+def _read_text(source: Source, objective: int | None) -> Model:
     stream = TextStream(source)
-    model = SegmentReader(stream, read_header(stream)).read()
+    model = SegmentReader(stream, read_header(stream)).read(objective)
     stream.warn_if_unfinished()
     return model
 
 
-def _read_binary(source: Source) -> Model:
+def _read_binary(source: Source, objective: int | None) -> Model:
     header_text = b"\n".join(source.data.split(b"\n", HEADER_LINES)[:HEADER_LINES]) + b"\n"
     header = read_header(TextStream(Source(source.path, header_text)))
-    return SegmentReader(BinaryStream(source, len(header_text), header.is_big_endian), header).read()
+    return SegmentReader(BinaryStream(source, len(header_text), header.is_big_endian), header).read(objective)

@@ -46,7 +46,7 @@ class SegmentReader:
         self._seen: set[str] = set()
         self._term_counts: Counter[str] = Counter()
 
-    def read(self) -> Model:
+    def read(self, objective: int | None) -> Model:
         while not self._stream.at_end():
             self._read_segment(self._stream.key())
         self._check_counts()
@@ -55,7 +55,7 @@ class SegmentReader:
         self._add_rows()
         if self._suffixes:
             self._add_special_ordered_sets()
-        return self._builder.finish()
+        return self._builder.finish(objective)
 
     def _read_segment(self, key: str) -> None:
         stream, header = self._stream, self._header
