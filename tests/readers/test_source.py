@@ -14,14 +14,17 @@ from tests.readers.samples import SAMPLES
 MODEL = "# Modèle\nvar é >= 1;\nminimize f: é^2;\n"
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends_give_one_model(read, encoding, line_end):
     model = read(MODEL.replace("\n", line_end).encode(encoding))
     assert model.variables[0].name == "é"
     assert model.graph.nodes == read(MODEL).graph.nodes
+
+
+def test_latin_1_in_comments_and_strings_loses_nothing(read):
+    model = read("# Modèle\nvar x {{'é', 'è'}}; /* à */ minimize f: x['é'];".encode("latin-1"))
+    assert [variable.name for variable in model.variables] == [r"x['\xe9']", r"x['\xe8']"]
 
 
 def test_name_is_the_stem_and_the_extension_has_any_case(read):
@@ -47,7 +50,12 @@ def test_standard_input(monkeypatch):
         (gzip.compress(b"", mtime=0), "a.mod.gz", "a.mod.gz: the file is empty"),
         (bz2.compress(MODEL.encode()), "a.mod.bz2", "unpack this archive"),
         (gzip.compress(tarfile.TarInfo("a.mod").tobuf(), mtime=0), "a.tar.gz", "unpack this archive"),
-        (MODEL.encode("utf-16")[:-1], "a.mod", "broken utf-16"),
+        (MODEL.encode("utf-16")[:-1], "a.mod", "is not Unicode text"),
+        (
+            MODEL.encode("latin-1"),
+            "a.mod",
+            r"line 2: the byte \xe9 is not Unicode text; save the file as UTF-8",
+        ),
     ],
 )
 def test_unusable_content(refusal, content, name, cause):

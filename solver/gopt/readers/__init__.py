@@ -12,6 +12,7 @@ from gopt.readers.ampl import read_mod, read_mod_if_complete
 from gopt.readers.ampl.interpreter import SEVERAL_MODELS
 from gopt.readers.dag import read_dag
 from gopt.readers.detection import detect_format
+from gopt.readers.foreign import foreign_format, refusal
 from gopt.readers.gams import read_gms
 from gopt.readers.minibex import read_bch
 from gopt.readers.nl import read_nl
@@ -97,6 +98,10 @@ def _digest(*sources: Source) -> str:
 
 
 def _format_of(source: Source) -> str:
-    if format := _FORMATS.get(source.extension) or detect_format(source):
+    if format := _FORMATS.get(source.extension):
+        return format
+    if extension := foreign_format(source):  # first, as some open with the words of a format that gopt reads
+        raise refusal(source, extension)
+    if format := detect_format(source):
         return format
     raise source.error(f"this does not look like a model; if it is one, give its format: {_CHOICES}")

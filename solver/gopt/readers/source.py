@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import json
 import os
 import re
 import sys
@@ -18,13 +19,6 @@ TEXT = "text"  # stands for the path of a model that has no file
 MAX_FILE_MEGABYTES = 256
 EXCERPT_REACH = 60  # characters shown on each side of a caret
 
-# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-_ENCODING_OF_MARK = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _GZIP_MARK = b"\x1f\x8b"
 _OTHER_ARCHIVE = re.compile(  # zip, xz, zstd, bzip2, tar, or gzip within gzip
     rb"PK\x03\x04|\xfd7zXZ|\x28\xb5\x2f\xfd|BZh\d1AY&SY|.{256}\0ustar|\x1f\x8b", re.DOTALL
@@ -64,15 +58,13 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """The content, with every kind of line end made a line feed."""
-        try:
-            text = _decode(self.data)
-        except UnicodeDecodeError as error:
-            raise self.error(
-                f"broken {error.encoding} text ({error.reason})", f"byte {error.start}"
-            ) from None
-        # DOS editors end a file with Ctrl-Z.
-        return text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        """The content, with every kind of line end made a line feed.
+
+        JSON's rule tells UTF-8, UTF-16 and UTF-32 apart in any text that starts in ASCII. A byte that does
+        not fit is spelt out, as in `caf\\xe9`: it does no harm in a comment, and two strings stay different.
+        """
+        file = io.TextIOWrapper(io.BytesIO(self.data), json.detect_encoding(self.data), "backslashreplace")
+        return file.read().removesuffix("\x1a")  # DOS editors end a file with Ctrl-Z
 
     def error(self, cause: str, place: str = "") -> InputError:
         return InputError(f"{self.label}, {place}: {cause}" if place else f"{self.label}: {cause}")
@@ -140,17 +132,3 @@ def _unpack(label: str, packed: bytes, limit: int) -> bytes:
     if len(data) > limit:
         raise InputError(f"{label}: unpacked, the file is larger than the limit of {MAX_FILE_MEGABYTES} MB")
     return data
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _ENCODING_OF_MARK.items():
-        if data.startswith(mark):
-            return data.decode(encoding)
-    # A model starts with an ASCII character, so one zero byte beside it gives away unmarked UTF-16.
-    if data[:2].count(0) == 1:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")  # a wrong guess can only affect comments and names

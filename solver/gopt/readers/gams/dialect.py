@@ -3,11 +3,13 @@
 import math
 import re
 
+from gopt.model import conditions
 from gopt.model.graph import Graph
 from gopt.model.operators import Operator
 from gopt.readers.infix.algebra import ARITHMETIC, ATAN2, COMMON_FUNCTIONS, LEFT_POWER, Function, standard
 from gopt.readers.infix.lexer import token_pattern
 from gopt.readers.infix.parser import Dialect
+from gopt.readers.library import LIBRARY
 from gopt.readers.operations import logistic, normal_distribution
 
 # Lines that cannot change the model. Any other dollar control option becomes a token, and is refused.
@@ -19,6 +21,8 @@ _SKIPPED_LINES = (
     # Convert's hooks for the command line of GAMS: a file to include, and another type of model.
     r"\$if\s+not\s+'%gams\.u1%'\s*==\s*''\s+\$include\s+'?%gams\.u1%'?[ \t]*$",
     r"\$if\s+not\s+set\s+(?P<type>\w+)\s+\$set\s+(?P=type)\s+(?P=type)[ \t]*$",
+    # Only the condition, which holds in every GAMS since 25.0. The statement after it is read.
+    r"\$if\s+gamsversion\s+(?:1\d\d|2[0-4]\d)\b",
 )
 
 NEED_SETS = ("set", "sets", "alias", "table", "sum", "prod", "smin", "smax")
@@ -30,12 +34,42 @@ CLOSING_BRACKETS = {"(": ")", "[": "]", "{": "}"}  # all three kinds mean the sa
 UNQUOTED_TEXT = re.compile(r"""[ \t]+[^\s,;/'"(=.][^,;/\n]*""")
 
 # `a =` or `x.up =`
-ASSIGNMENT = re.compile(r"\w+(?:\.\w+)?\s*=")
+ASSIGNMENT = re.compile(r"[\w\[\](),]+(?:\.\w+)?\s*=")
+
+
+def _logarithm_to_base_two(graph: Graph, x: int) -> int:
+    return graph.divide(graph.apply(Operator.LOG, x), graph.apply(Operator.LOG, graph.number(2)))
+
+
+def _entropy(graph: Graph, x: int) -> int:
+    zero, product = graph.number(0), graph.apply(Operator.X_LOG_X, x)
+    return conditions.choose(graph, conditions.unequal(graph, x, zero), graph.negate(product), zero)
+
+
+FUNCTIONS = {
+    **COMMON_FUNCTIONS,
+    **{f"arc{name}": standard(f"a{name}") for name in ("sin", "cos", "tan")},
+    **dict.fromkeys(("power", "rpower", "vcpower", "cvpower"), Function(2, Graph.power)),
+    "arctan2": ATAN2,
+    "entropy": Function(1, _entropy),
+    "errorf": Function(1, normal_distribution),
+    "log": standard("log"),
+    "log10": standard("log10"),
+    "log2": Function(1, _logarithm_to_base_two),
+    "sigmoid": Function(1, logistic),
+    "signpower": Function(2, LIBRARY["signpow"].build),
+}
+REAL_POWERS = ("rpower", "vcpower", "cvpower")  # other names for **
+
+# SCIP writes its users' names, such as x[1] and y(2,3). GAMS itself never has a number for a subscript.
+_NUMBERS = r"\d+(?:, ?\d+)*"
+_WORD = r"[A-Za-z][A-Za-z0-9_]*"
+_NAME = rf"(?i:{'|'.join(FUNCTIONS)})\b|{_WORD}(?:\[{_NUMBERS}\]|\({_NUMBERS}\))*"
 
 GAMS = Dialect(
     tokens=token_pattern(
         comment=f"(?im:^(?:{'|'.join(_SKIPPED_LINES)}))",
-        name=r"[A-Za-z][A-Za-z0-9_]*",
+        name=_NAME,
         string=r"""'[^'\n]*'|"[^"\n]*["]""",
         symbol=r"=[A-Za-z]=|\*\*|\.\.|(?m:^)\$[A-Za-z]+|[-+*/()\[\]{}<>=,;:.$%]",
     ),
@@ -52,24 +86,6 @@ GAMS = Dialect(
         "$": "dollar conditions",
     },
 )
-
-
-def _logarithm_to_base_two(graph: Graph, x: int) -> int:
-    return graph.divide(graph.apply(Operator.LOG, x), graph.apply(Operator.LOG, graph.number(2)))
-
-
-FUNCTIONS = {
-    **COMMON_FUNCTIONS,
-    **{f"arc{name}": standard(f"a{name}") for name in ("sin", "cos", "tan")},
-    **dict.fromkeys(("power", "rpower", "vcpower", "cvpower"), Function(2, Graph.power)),
-    "arctan2": ATAN2,
-    "errorf": Function(1, normal_distribution),
-    "log": standard("log"),
-    "log10": standard("log10"),
-    "log2": Function(1, _logarithm_to_base_two),
-    "sigmoid": Function(1, logistic),
-}
-REAL_POWERS = ("rpower", "vcpower", "cvpower")  # other names for **
 
 RELATIONS = {"=e=": "=", "=l=": "<=", "=g=": ">=", "=n=": None}
 
@@ -88,6 +104,9 @@ RELAXED_MODEL_TYPES = ("rmip", "rmiqcp", "rminlp")  # these ignore integrality
 # Attributes of variables and equations that only steer a solver.
 HINTS = ("l", "m", "scale", "prior", "stage")
 
+# After Solve, these only write out results.
+OUTPUT_WORDS = ("file", "files", "put", "putclose", "execute_unload")
+
 SCALAR_WORDS = ("scalar", "scalars", "parameter", "parameters")
 # A semicolon may be left out before these.
 STATEMENT_WORDS = (
@@ -95,5 +114,6 @@ STATEMENT_WORDS = (
     *DEFAULT_BOUNDS,
     *("variable", "variables", "equation", "equations", "model", "models", "solve"),
     *("option", "options", "display"),
+    *OUTPUT_WORDS,
 )
 RESERVED = ("inf", "eps", "all", *STATEMENT_WORDS)

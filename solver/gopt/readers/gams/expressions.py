@@ -75,6 +75,8 @@ class ExpressionReader(AlgebraParser):
         if name.text in self.scalars:
             self.data_references += 1
         elif name.text not in self.variables and name.text not in ("pi", "eps", "inf"):
+            if "(" in name.text:
+                raise self.error(f"the function '{name.text.partition('(')[0]}' is not supported", name)
             raise self.error(f"'{self.spelling(name)}' is not declared as a variable or a scalar", name)
         return Reference(name, [])
 

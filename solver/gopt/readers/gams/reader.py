@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ class GamsReader(ExpressionReader):
         super().__init__(source)
         self._equations: dict[str, _Equation] = {}
         self._models: dict[str, list[_Equation]] = {}
+        self._files: set[str] = set()  # for results
+        self._has_unbounded_integers = False  # by an option, which says so for every version of GAMS
 
     def read(self) -> Model:
         try:
@@ -48,6 +51,9 @@ class GamsReader(ExpressionReader):
 
     def _statement(self) -> None:
         if self._pass_over():
+            return
+        if self.accept("$maxcol"):
+            self._check_margin()
             return
         if self.token.text.startswith("$"):
             raise self.error(f"this use of the dollar control option '{self.token.text}' is not supported")
@@ -77,6 +83,16 @@ class GamsReader(ExpressionReader):
             self._define_equation(word)
         self._end_statement()
 
+    def _check_margin(self) -> None:
+        """GAMS would pass over whatever stands to the right of `$maxcol`."""
+        if not self.token.text.isdecimal() or len(self.token.text) > 6:
+            raise self.unexpected("a column's number")
+        margin = self.advance()
+        overhang = re.compile(rf"^(?!\*).{{{int(margin.text)}}}[ \t]*\S", re.MULTILINE)
+        if line := overhang.search(self.source.text, margin.offset):
+            cause = f"this stands beyond column {margin.text}, where $maxcol ends a line"
+            raise self.source.error_at(line.end() - 1, cause)
+
     def _reporting_statement(self) -> None:
         """After Solve, scalars can no longer change the model."""
         if self._pass_over():
@@ -87,8 +103,13 @@ class GamsReader(ExpressionReader):
             self.advance()
             self.expect("=")
             self.expression()
+        elif self.token.text in dialect.OUTPUT_WORDS or self.token.text in self._files:
+            if self.advance().text in ("file", "files"):
+                self._files.add(self.token.text)
+            while self.token.text not in (";", "solve") and self.token.kind != "end":
+                self.advance()
         else:
-            raise self.error("after Solve, only Display, Option and scalars are supported")
+            raise self.error("after Solve, only Display, Option, scalars and output to files are supported")
         self._end_statement()
 
     def _end_statement(self) -> None:
@@ -104,9 +125,11 @@ class GamsReader(ExpressionReader):
                 return True
             if self._starts_line() and self._starts_assignment():  # or a forgotten semicolon would hide it
                 break
-            if self.token.text in ("clear", "kill", "intvarup") or self.token.text.startswith("$"):
-                raise self.error(f"'{self.token.text}' may change the model, and is not supported")
-            self.advance()
+            word = self.advance()
+            if word.text == "intvarup" and self.accept("=") and self.accept("0"):
+                self._has_unbounded_integers = True
+            elif word.text in ("clear", "kill", "intvarup") or word.text.startswith("$"):
+                raise self.error(f"'{word.text}' may change the model, and is not supported", word)
         self.expect(";")
         return True
 
@@ -141,7 +164,13 @@ class GamsReader(ExpressionReader):
         return name
 
     def _declare_variables(self, kind: str | None) -> None:
+        listed = set()
         for name in self._list(self._explained_name):
+            if name.text in listed:
+                raise self.error(
+                    f"'{self.spelling(name)}' is listed twice; GAMS ignores the case of a name", name
+                )
+            listed.add(name.text)
             if name.text not in self.variables:
                 self.variables[self._new(name)] = Variable(name, self.graph.variable(len(self.variables)))
             if kind:
@@ -162,7 +191,8 @@ class GamsReader(ExpressionReader):
         return self.constant(Signed(sign, number) if sign else number)
 
     def _declare_model(self) -> None:
-        name = self._new(self._explained_name())
+        token = self._explained_name()
+        name = token.text if token.text in self.variables else self._new(token)  # SCIP's is always m
         self.expect("/")
         if self.accept("all"):
             self._models[name] = list(self._equations.values())
@@ -241,7 +271,7 @@ class GamsReader(ExpressionReader):
             bounds = [self.builder.bound(lower), self.builder.bound(upper)]
             if any(bound is None or bound < 0 or bound > 1 for bound in bounds):
                 raise self.error(f"the binary variable '{name}' has a bound outside 0..1", variable.name)
-        if variable.kind == "integer" and "up" not in attributes:
+        if variable.kind == "integer" and "up" not in attributes and not self._has_unbounded_integers:
             message = "%s: the integer %s has no upper bound; old versions of GAMS took 100"
             logger.warning(message, self.source.label, name)
         level = self.builder.bound(attributes["l"]) if "l" in attributes else None

@@ -41,6 +41,8 @@ def _describe_stray(text: str, offset: int) -> str:
     character = text[offset]
     if text.startswith("/*", offset):
         return "this comment is never closed"
+    if re.match(r"\\x[0-9a-f]{2}", text[offset : offset + 4]):
+        return f"the byte {text[offset : offset + 4]} is not Unicode text; save the file as UTF-8"
     if character in "'\"":
         return "this string is never closed"
     if character.isascii() and character.isprintable():

@@ -11,6 +11,7 @@ _BIG_ENDIAN = 2  # the last of the IEEE kinds of arithmetic; 1 is little-endian,
 class Header:
     variables: int
     constraints: int
+    nonlinear_constraints: int  # they come first
     objectives: int
     defined_variables: int
     functions: int  # imported ones
@@ -20,6 +21,7 @@ class Header:
     integers: tuple[range, ...]
     binaries: range
     is_big_endian: bool
+    is_like_scips: bool  # it has nonlinear variables in objectives, yet no nonlinear objective
 
 
 def read_header(stream: TextStream) -> Header:
@@ -32,7 +34,8 @@ def read_header(stream: TextStream) -> Header:
         raise stream.error("logical constraints are not supported")
     if not variables:
         raise stream.error("the model has no variables")
-    _counts(stream, required=2, size=2)  # nonlinear rows, and complementarities, which the r segment marks
+    # Counts of complementarities may follow, but the r segment marks those.
+    nonlinear_constraints, nonlinear_objectives = _counts(stream, required=2, size=2)
     _counts(stream, required=2, size=2)  # network constraints, which are stated like any other
     in_constraints, in_objectives, in_both = _counts(stream, required=3, size=3)
     _, functions, arithmetic = _counts(stream, required=2, size=3)
@@ -54,6 +57,7 @@ def read_header(stream: TextStream) -> Header:
     return Header(
         variables=variables,
         constraints=constraints,
+        nonlinear_constraints=nonlinear_constraints,
         objectives=objectives,
         defined_variables=sum(_counts(stream, required=5, size=5)),
         functions=functions,
@@ -63,6 +67,7 @@ def read_header(stream: TextStream) -> Header:
         integers=integers,
         binaries=range(variables - integer - binary, variables - integer),
         is_big_endian=arithmetic == _BIG_ENDIAN,
+        is_like_scips=in_objectives > 0 and not nonlinear_objectives,
     )
 
 

@@ -19,7 +19,8 @@ def row_names(source: Source, header: Header) -> list[str]:
     """The constraints, then the objectives."""
     defaults = [f"c{index}" for index in range(header.constraints)]
     defaults += [f"o{index}" for index in range(header.objectives)]
-    return _names(source, ".row", defaults, required=header.constraints)
+    spare = ["o0"] if header.constraints and not header.objectives else []  # SCIP always names an objective
+    return _names(source, ".row", defaults + spare, required=header.constraints)[: len(defaults)]
 
 
 def _names(source: Source, suffix: str, defaults: list[str], required: int) -> list[str]:

@@ -85,6 +85,7 @@ class SegmentReader:
             case "d":
                 self._read_starting_values(header.constraints, "constraint")  # of the duals
             case "k" | "K":
+                self._seen.add("k")
                 self._skip_column_sizes()
             case "S":
                 self._read_suffix()
@@ -187,18 +188,39 @@ class SegmentReader:
         """The format has no end mark, so only the header tells that a segment is missing."""
         header = self._header
         rows = Counter(key for key, _ in self._nonlinear_parts)
+        constraint_terms = self._term_counts["C"]
+        if constraint_terms < header.constraint_terms and self._lacks_only_nonlinear_terms():
+            constraint_terms = header.constraint_terms
         for what, declared, found in (
             ("constraints (C segments)", header.constraints, rows["C"]),
             ("objectives (O segments)", header.objectives, rows["O"]),
             ("defined variables (V segments)", header.defined_variables, len(self._defined_variables)),
             ("variable bounds (b segment)", header.variables, len(self._bounds)),
             ("constraint ranges (r segment)", header.constraints, len(self._sides)),
-            ("constraint terms (J segments)", header.constraint_terms, self._term_counts["C"]),
+            ("constraint terms (J segments)", header.constraint_terms, constraint_terms),
             ("objective terms (G segments)", header.objective_terms, self._term_counts["O"]),
         ):
             if found != declared:
                 hint = "; it may be truncated" if found < declared else ""
                 raise self._stream.error(f"the header declares {declared} {what}, the file has {found}{hint}")
+
+    def _lacks_only_nonlinear_terms(self) -> bool:
+        """SCIP writes J segments for linear constraints alone, though its header counts all terms.
+
+        Other writers put a k segment before the first J or G, so their files cannot be cut to look like that.
+        """
+        header = self._header
+        if "k" in self._seen or not (self._linear_parts or header.is_like_scips):
+            return False
+        missing = header.constraint_terms - self._term_counts["C"]
+        listed = {index for key, index in self._linear_parts if key == "C"}
+        if listed == set(range(header.nonlinear_constraints, header.constraints)):
+            return True
+        # A linear constraint without its segment is empty only if the nonlinear ones make up the count.
+        bodies = (
+            part for (key, index), part in self._nonlinear_parts.items() if key == "C" and index not in listed
+        )
+        return missing == sum(len(self._builder.graph.variable_indices([body])) for body in bodies)
 
     def _check_variable_order(self) -> None:
         """Only its position makes a variable an integer, so a wrong count would pick the wrong ones."""
