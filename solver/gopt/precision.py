@@ -6,9 +6,11 @@ from collections.abc import Iterator
 
 from flint import ctx
 
+SERIES_LENGTH = 10  # FLINT cuts every power series off at another such variable. This is its default.
+
 _lock = threading.Lock()
 _requests: list[int] = []  # the bits of each open block, in any thread
-_users_bits = ctx.prec
+_users_bits, _users_length = ctx.prec, ctx.cap
 
 
 @contextlib.contextmanager
@@ -17,15 +19,17 @@ def working_precision(bits: int) -> Iterator[None]:
 
     Blocks that overlap share the highest of their precisions, so no thread waits for another.
     """
-    global _users_bits
+    global _users_bits, _users_length
     with _lock:
         if not _requests:
-            _users_bits = ctx.prec
+            _users_bits, _users_length = ctx.prec, ctx.cap
         _requests.append(bits)
-        ctx.prec = max(_requests)
+        ctx.prec, ctx.cap = max(_requests), max(_users_length, SERIES_LENGTH)
     try:
         yield
     finally:
         with _lock:
             _requests.remove(bits)
             ctx.prec = max(_requests, default=_users_bits)
+            if not _requests:
+                ctx.cap = _users_length

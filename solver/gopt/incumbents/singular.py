@@ -7,8 +7,10 @@ import numpy as np
 from gopt.compiling import Array
 from gopt.incumbents.exact_values import middles
 from gopt.incumbents.way_back import Witness
+from gopt.model.doubles import enclose
 from gopt.model.model import Model
 from gopt.multiple_roots.order import triangular_order
+from gopt.multiple_roots.signs import feasible_box
 
 MAX_OPERATIONS = 300  # in all rows: some are evaluated a few hundred times, in Python
 
@@ -21,12 +23,8 @@ def prove_singular(model: Model, point: Array) -> Witness | None:
         return None
     if (order := triangular_order(model, [row for row in rows if row.lower == row.upper])) is None:
         return None
-    from gopt.multiple_roots.series import doubles_around  # mpmath is slow to import
-    from gopt.multiple_roots.signs import feasible_box
-
     if (found := feasible_box(model, point.tolist(), order)) is None:
         return None
-    sides, objective = found
-    box = np.array([doubles_around(side) for side in sides]).reshape(-1, 2)
-    low, high = doubles_around(objective)
+    sides, (low, high) = found
+    box = np.array([(enclose(start)[0], enclose(end)[1]) for start, end in sides]).reshape(-1, 2)
     return Witness(middles(box), box, -low if model.maximize else high)

@@ -1,21 +1,27 @@
-"""The Taylor series of a model's expression. One of length 1 is a plain enclosure."""
+"""The Taylor series of a model's expression, in FLINT's balls. One of length 1 is a plain enclosure."""
 
 from collections.abc import Mapping
-from fractions import Fraction
-from typing import Any
 
-from mpmath import libmp
-from mpmath.libmp.libmpi import mpi_atan
+from flint import arb, arb_series
 
 from gopt.model.graph import Graph, Node
+from gopt.model.model import Bound
 from gopt.model.operators import Operator
-from gopt.multiple_roots.series import BITS, LARGEST_ARGUMENT, Interval, Series, Unknown, iv, number
+from gopt.multiple_roots.balls import BITS, between, number
+from gopt.precision import working_precision
 
-LARGEST = iv.mpf(10) ** 1000
-NEARLY_ONE = 1 + iv.mpf([-1, 1]) / 2**BITS
+LARGEST = 10**1000  # a tower of exponentials would not fit in memory
+SAME_NAME = {Operator[name] for name in ("EXP", "SIN", "COS", "TAN", "ATAN", "ERF", "ERFC")}  # in FLINT
+
+Side = tuple[Bound, Bound]
+
+
+class Unknown(Exception):
+    """An operation may be undefined or not smooth on its interval, or is too large."""
 
 
 class Expansion:
+    @working_precision(BITS)
     def __init__(self, graph: Graph, expression: int) -> None:
         self._nodes = {position: graph.nodes[position] for position in graph.reachable([expression])}
         self._numbers = {
@@ -27,39 +33,44 @@ class Expansion:
     def __len__(self) -> int:
         return len(self._nodes)
 
-    def series(self, variables: Mapping[int, Series], length: int) -> Series:
-        """Raises Unknown unless the expression is surely defined and smooth on the variables' values."""
-        found: dict[int, Series] = {}
+    @working_precision(BITS)
+    def coefficients(self, box: Mapping[int, Side], length: int) -> list[arb]:
+        """Number k encloses the k-th derivative along (1, ..., 1), over k!, at each point of the box.
+
+        Raises Unknown unless the expression is surely defined and smooth there.
+        """
+        found: dict[int, arb_series] = {}
         for position, node in self._nodes.items():
-            constant, *weights = (Series([each], length) for each in self._numbers[position])
+            constant, *weights = self._numbers[position]
             arguments = [found[argument] for argument in node.arguments]
             if node.operator is Operator.VARIABLE:
-                found[position] = variables[int(node.constant)]
+                series = arb_series([between(*box[int(node.constant)]), 1], prec=length)
             elif node.operator is Operator.LINEAR:
-                found[position] = sum(map(Series.__mul__, weights, arguments), constant)
+                terms = (each * weight for each, weight in zip(arguments, weights, strict=True))
+                series = sum(terms, arb_series([constant], prec=length))
             else:
-                found[position] = _apply(node, arguments[0], arguments[-1])
-            if not abs(found[position].value).b < LARGEST:
-                raise Unknown
-        return found[self._expression]
+                series = _apply(node, arguments[0], arguments[-1])
+            # FLINT answers NaN outside a domain, and cuts a series short if another thread lowers its cap.
+            _require(series.prec == length and all(abs(each) < LARGEST for each in series.coeffs()))
+            found[position] = series
+        return [found[self._expression][degree] for degree in range(length)]
 
-    def over(self, box: Mapping[int, Interval]) -> Interval:
-        return self.series({index: Series([side], 1) for index, side in box.items()}, 1).value
+    def over(self, box: Mapping[int, Side]) -> arb:
+        return self.coefficients(box, 1)[0]
 
 
-def _apply(node: Node, x: Series, y: Series) -> Series:
-    one, half = x.constant(iv.one), x.constant(number(Fraction(1, 2)))
+def _apply(node: Node, x: arb_series, y: arb_series) -> arb_series:
     match node.operator:
         case Operator.MULTIPLY:
             return x * y
         case Operator.DIVIDE:
-            return x / y
+            return x / _nonzero(y)
         case Operator.POWER if node.constant.denominator == 1:
-            return x.whole_power(node.constant.numerator)
+            return (x if node.constant >= 0 else _nonzero(x)) ** node.constant.numerator
         case Operator.POWER:
-            return (x.constant(number(node.constant)) * x.log()).exp()
+            return (_log(x) * number(node.constant)).exp()
         case Operator.VARIABLE_POWER:
-            return (y * x.log()).exp()
+            return (_log(x) * y).exp()
         case Operator.MIN:
             return x if _is_negative(x - y) else y
         case Operator.MAX:
@@ -68,90 +79,63 @@ def _apply(node: Node, x: Series, y: Series) -> Series:
             return -x if _is_negative(x) else x
         case Operator.SQRT:
             return _sqrt(x)
-        case Operator.EXP:
-            return x.exp()
         case Operator.LOG:
-            return x.log()
+            return _log(x)
         case Operator.LOG10:
-            return x.log() * x.constant(1 / iv.ln(10))
+            return _log(x) / arb(10).log()
         case Operator.X_LOG_X:
-            return x * x.log()
-        case Operator.SIN:
-            return x.sin_and_cos()[0]
-        case Operator.COS:
-            return x.sin_and_cos()[1]
-        case Operator.TAN:
-            sine, cosine = x.sin_and_cos()
-            return sine / cosine
-        case Operator.ASIN:
-            return _asin(x)
-        case Operator.ACOS:
-            return x.constant(iv.pi / 2) - _asin(x)
-        case Operator.ATAN:
-            return _atan(x)
+            return x * _log(x)
+        case operator if operator in SAME_NAME:
+            return getattr(x, operator.name.lower())()
+        case Operator.ASIN | Operator.ACOS:
+            _require(abs(x[0]) < 1)
+            return x.asin() if node.operator is Operator.ASIN else x.acos()
         case Operator.ATAN2:
-            radius = _sqrt(x.whole_power(2) + y.whole_power(2))
-            return _atan(x / (radius + y)) / half  # the divisor vanishes where the angle jumps
+            return 2 * (x / _nonzero(_sqrt(x * x + y * y) + y)).atan()  # that vanishes where the angle jumps
         case Operator.SINH:
-            return half * (x.exp() - (-x).exp())
+            return (x.exp() - (-x).exp()) / 2
         case Operator.COSH:
-            return half * (x.exp() + (-x).exp())
+            return (x.exp() + (-x).exp()) / 2
         case Operator.TANH:
-            return one - one / (half * ((x + x).exp() + one))
+            return 1 - 2 / _nonzero((2 * x).exp() + 1)
         case Operator.ASINH:
-            return (x + _sqrt(x.whole_power(2) + one)).log()
+            return _log(x + _sqrt(x * x + 1))
         case Operator.ACOSH:
-            return (x + _sqrt(x.whole_power(2) - one)).log()
+            return _log(x + _sqrt(x * x - 1))
         case Operator.ATANH:
-            return half * ((one + x).log() - (one - x).log())
-        case Operator.ERF:
-            return x.composed(_from_ends(libmp.mpf_erf, x.value), _erf_slope(x))
-        case Operator.ERFC:
-            return x.composed(_from_ends(libmp.mpf_erfc, x.value), -_erf_slope(x))
+            return (_log(1 + x) - _log(1 - x)) / 2
         case Operator.FLOOR:
-            return x.constant(_constant_floor(x.value))
+            _require(x[0].floor().is_exact())
+            return arb_series([x[0].floor()], prec=x.prec)
         case Operator.IS_NEGATIVE:
-            return x.constant(iv.one if _is_negative(x) else iv.zero)
+            return arb_series([int(_is_negative(x))], prec=x.prec)
         case Operator.CHOICE:
             return x
     raise Unknown
 
 
-def _is_negative(x: Series) -> bool:
+def _require(holds: bool) -> None:
+    if not holds:
+        raise Unknown
+
+
+def _is_negative(x: arb_series) -> bool:
     """It must be so on all of the interval, or on none."""
-    if x.value.a < 0 <= x.value.b or (x.length > 1 and 0 in x.value):
-        raise Unknown
-    return bool(x.value.b < 0)
+    _require(x[0] < 0 or x[0] > 0 or (x.prec == 1 and x[0] >= 0))
+    return x[0] < 0
 
 
-def _constant_floor(x: Interval) -> Interval:
-    low, high = map(libmp.mpf_floor, x._mpi_)
-    if low != high:
-        raise Unknown
-    return iv.make_mpf((low, high))
+def _nonzero(x: arb_series) -> arb_series:
+    """FLINT would cancel a common zero."""
+    _require(x[0] < 0 or x[0] > 0)
+    return x
 
 
-def _from_ends(function: Any, x: Interval) -> Interval:
-    """For erf and erfc, which are monotone. mpmath has them only at points, so they get spare bits."""
-    if abs(x).b ** 2 > LARGEST_ARGUMENT:
-        raise Unknown
-    values = [function(end, BITS + 64) for end in x._mpi_]
-    first, last = (iv.make_mpf((value, value)) * NEARLY_ONE for value in values)
-    return iv.mpf([min(first.a, last.a), max(first.b, last.b)])
+def _log(x: arb_series) -> arb_series:
+    _require(x[0] > 0)
+    return x.log()
 
 
-def _erf_slope(x: Series) -> Series:
-    return x.constant(2 / iv.sqrt(iv.pi)) * (-x.whole_power(2)).exp()
-
-
-def _sqrt(x: Series) -> Series:
-    return (x.constant(iv.one / 2) * x.log()).exp()
-
-
-def _atan(x: Series) -> Series:
-    one = x.constant(iv.one)
-    return x.composed(iv.make_mpf(mpi_atan(x.value._mpi_, BITS)), one / (one + x.whole_power(2)))
-
-
-def _asin(x: Series) -> Series:
-    return _atan(x / _sqrt(x.constant(iv.one) - x.whole_power(2)))
+def _sqrt(x: arb_series) -> arb_series:
+    _require(x[0] > 0)
+    return x.sqrt()

@@ -11,6 +11,7 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import record
 from gopt.multiple_roots.curves import Curve, copy_into, curves
+from gopt.multiple_roots.gaps import Gaps
 from gopt.multiple_roots.zones import Piece, flat_zones
 from gopt.presolve.budget import Budget, GivenUp
 
@@ -23,8 +24,6 @@ def with_gaps(problem: Problem, budget: Budget) -> Problem:
     flat = [(curve, zones) for curve in found if (zones := flat_zones(record(curve.model)[0]))]
     if not flat:
         return problem
-    from gopt.multiple_roots.gaps import Gaps  # mpmath is slow to import
-
     gaps, model = Gaps(budget), problem.reduced
     try:
         rows = [
