@@ -1,6 +1,8 @@
 import warnings
 
+import highspy
 import numpy as np
+import pytest
 
 from gopt.arithmetic.interval import Interval
 from gopt.lp.program import NO_OPERATION, Verdict, add_entry, finish_row, new_program, set_objective
@@ -29,3 +31,13 @@ def test_highs_is_not_asked_for_the_basis_of_an_empty_matrix():
 def test_a_ceiling_that_overflows_when_scaled_gives_no_warning():
     with warnings.catch_warnings(action="error"):
         assert loaded(1e-145, [1.0]).solve(ceiling=1e300) == Verdict.SOLVED
+
+
+def test_ctrl_c_ends_a_large_solve(monkeypatch, ctrl_c):
+    monkeypatch.setattr("gopt.lp.warm.WATCHED_SIZE", 0)
+    assert loaded(-1.0, [1.0]).solve() == Verdict.SOLVED
+    lp = loaded(-1.0, [1.0])
+    lp._solver.cbSimplexInterrupt.subscribe(lambda event: ctrl_c())
+    with pytest.raises(KeyboardInterrupt):
+        lp.solve()
+    assert lp._solver.getModelStatus() == highspy.HighsModelStatus.kInterrupt

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gopt.compiling import Array, kernel
+from gopt.interruption import ctrl_c_held
 from gopt.lp.highs import (
     basic_variables,
     compress,
@@ -37,6 +38,7 @@ DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
 MAX_ITERATIONS = 20_000
 HUGE = 1e19
 PRIMAL_REACH = 1e15  # with a column further from zero, HiGHS's primal method may never return
+WATCHED_SIZE = 15_000  # from here on, a solve can take seconds, and a callback costs an iteration little
 CALL_EFFORT = 0.25  # of a solve, however small
 # The cost of a column with one open side leans that way, so that its reduced cost has the safe sign.
 LEAN = 1e-8
@@ -75,7 +77,8 @@ class WarmProgram:
         self._reach = math.inf  # how many times its own size the solver lets a column go
         self._ceiling = math.inf  # as the solver has it, scaled
         self._solver: Any = None
-        self._row_count = program.header["rows"]  # a view: NumPy is slow to look up a field
+        # Views, as NumPy is slow to look up a field.
+        self._row_count, self._entry_count = program.header["rows"], program.header["entries"]
         self.is_cut_short = False  # whether the last solve stopped at its ceiling
         program.columns["centre"], program.columns["radius"] = 0.0, 1.0
 
@@ -215,7 +218,10 @@ class WarmProgram:
             self._spend(30)
 
     def _run(self) -> Any:
-        run(self._solver)
+        if self._size < WATCHED_SIZE:
+            run(self._solver)
+        else:
+            self._run_watched()
         self.effort += CALL_EFFORT
         status, iterations = self._solver.getInfoValue("simplex_iteration_count")
         # After a failed run, the number is whatever was in memory.
@@ -223,9 +229,23 @@ class WarmProgram:
         self._spend(20 + iterations if is_known else 20)
         return self._solver.getModelStatus()
 
+    def _run_watched(self) -> None:
+        """Python notices Ctrl-C only while it runs, so HiGHS calls it back at each iteration."""
+
+        def answer(event: Any) -> None:
+            event.interrupt(bool(ctrl_c))
+
+        self._solver.cbSimplexInterrupt.subscribe(answer)
+        with ctrl_c_held() as ctrl_c:
+            run(self._solver)
+        self._solver.cbSimplexInterrupt.unsubscribe(answer)
+
+    @property
+    def _size(self) -> float:
+        return self._known_rows + len(self.program.columns) + self._entry_count.item() / 4
+
     def _spend(self, iterations: int) -> None:
-        size = self._known_rows + len(self.program.columns) + int(self.program.header["entries"][0]) / 4
-        self.effort += iterations * (0.004 + 8e-6 * size)
+        self.effort += iterations * (0.004 + 8e-6 * self._size)
 
 
 def outward_costs(columns: Array) -> Array:
