@@ -156,6 +156,11 @@ def test_bad_usage(arguments, cause):
     assert cause in finished.stderr
 
 
+def test_a_question_mark_shows_a_value(capsys):
+    assert keywords.options("objno=2 gap=?", ["objno=?"]) == {"objno": 2}
+    assert capsys.readouterr().out == "gap=default\nobjno=2\n"
+
+
 def test_the_command_line_overrides_the_environment():
     options = keywords.options("gap = 1 TimeLim 5 lp='highs' propagation=0", ["gap=0.5", "threads", "2"])
     assert options == {"gap": 0.5, "time_limit": 5, "lp": "highs", "propagation": False, "threads": 2}

@@ -46,8 +46,9 @@ def is_ampl_call(words: list[str], commands: Container[str]) -> bool:
         return False
     first = words[0]
     if first.startswith("-"):
-        return first in ("-s", "-e", "-=", "-?", "-!") or first.startswith(("-o", "-b"))
-    return first.endswith(".nl") or os.path.isfile(f"{first}.nl")
+        return first in ("-s", "-e", "-=", "-?", "-!", "--") or first.startswith(("-o", "-b"))
+    has_keyword = any(re.match(r"[\w:]+=", word) for word in words[1:2])
+    return first.endswith(".nl") or has_keyword or os.path.isfile(f"{first}.nl")
 
 
 def parse(words: list[str]) -> Arguments:

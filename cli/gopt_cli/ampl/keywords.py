@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 import gopt
+from gopt_cli import terminal
 from gopt_cli.solve import solve
 
 VARIABLE = "gopt_options"
@@ -56,6 +57,7 @@ _SYNONYMS = {  # as other solvers have them
     **{f"tech:{name}": name for name in ("outlev", "threads", "timing", "version", "wantsol")},
     "obj:no": "objno",
 }
+_QUERY = "?"  # `gap=?` shows the value so far
 _BARE_VERSION = r"(?:tech:)?version (?=\s+[^\s\d=] | \s*$)"
 _SETTING = re.compile(
     rf"""({_BARE_VERSION}) | ([^\s=]+|=) \s*=?\s* (?: "([^"]*)" | '([^']*)' | (\S*) )""",
@@ -67,7 +69,13 @@ def options(variable: str, arguments: list[str]) -> dict[str, Any]:
     """The value of each keyword that is given. The command line overrides the environment variable."""
     # The shell has already taken the quotes off a value with spaces.
     line = " ".join(re.sub(r"^(\S+?)=([^=]*\s[^=]*)$", r'\1="\2"', argument) for argument in arguments)
-    return dict([*_settings(variable, VARIABLE), *_settings(line, "the command line")])
+    given: dict[str, Any] = {}
+    for name, value in (*_settings(variable, VARIABLE), *_settings(line, "the command line")):
+        if value != _QUERY:
+            given[name] = value
+        else:
+            terminal.show(echo({name: given.get(name, "default")}))
+    return given
 
 
 def echo(options: dict[str, Any]) -> str:
@@ -99,6 +107,6 @@ def _settings(text: str, place: str) -> Iterator[tuple[str, Any]]:
         if not value:
             raise gopt.InputError(f"{place}: {word} needs a value, as in {word}=1")
         try:
-            yield name, _KEYWORDS[name].type.convert(value, None, None)
+            yield name, value if value == _QUERY else _KEYWORDS[name].type.convert(value, None, None)
         except click.BadParameter as error:
             raise gopt.InputError(f"{place}: {word}: {error.message}") from None
