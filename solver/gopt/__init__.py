@@ -1,8 +1,10 @@
 """gopt: a rigorous global optimiser. The names in `__all__` are the whole public API."""
 
+from gopt import files
 from gopt.api import check, describe, solve
 from gopt.bounding import bound
 from gopt.errors import InputError
+from gopt.files import OutputError
 from gopt.forms.names import ARITHMETICS
 from gopt.functions import minimize, roots
 from gopt.model.model import Model
@@ -19,11 +21,13 @@ __all__ = [
     "MODEL_SUFFIXES",
     "InputError",
     "Model",
+    "OutputError",
     "Result",
     "bound",
     "check",
     "connect",
     "describe",
+    "files",
     "minimize",
     "parse",
     "read",

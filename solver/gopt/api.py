@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gopt.child_process import children_ended
 from gopt.errors import InputError
+from gopt.files import OutputError
 from gopt.interruption import result_on_ctrl_c
 from gopt.model.model import Model
 from gopt.options import Options, options_from
@@ -44,20 +45,23 @@ def solve(
     `progress` is called before the search and then at least ten times a second, with the result that
     an interruption would give. Setting `stop`, from any thread, is such an interruption.
 
-    Raises InputError for a file or an option value that cannot be used. Ctrl-C raises KeyboardInterrupt, with
-    the result so far as its `result`.
+    Raises InputError for a file or an option value that cannot be used. Ctrl-C raises KeyboardInterrupt, and
+    a certificate that cannot be written raises OutputError; both have the result so far as their `result`.
     """
     settings = options_from(options)
     model, pyomo_reader = _opened(model)
     if load and pyomo_reader is None:
         raise InputError("load=True needs a Pyomo model to load the point into")
-    if not model.digest and (settings.checkpoint is not None or settings.resume is not None):
-        raise InputError("a checkpoint needs a model from a file; have Pyomo write it as .nl")
 
+    unwritten = None
     with result_on_ctrl_c(model, progress) as progress:
         from gopt.engine import run_engine
 
-        result = run_engine(model if start is None else with_start(model, start), settings, progress, stop)
+        started = model if start is None else with_start(model, start)
+        try:
+            result = run_engine(started, settings, progress, stop)
+        except OutputError as error:
+            result, unwritten = error.result, str(error)
         loads_duals = load and pyomo_reader is not None and pyomo_reader.imports_duals
         if settings.details or settings.duals or loads_duals:
             from gopt.explanations import explained
@@ -70,6 +74,8 @@ def solve(
         pyomo_reader.load(result.x)
         if loads_duals:
             pyomo_reader.load_duals(result.constraints or {})
+    if unwritten:
+        raise OutputError(unwritten, result)
     return result
 
 

@@ -5,18 +5,35 @@ import threading
 import numpy as np
 
 from gopt.cluster.connection import connected
+from gopt.interruption import ctrl_c_held
 from gopt.model.model import Model
 from gopt.options import Options
 from gopt.result import Result
 from gopt.search.log import ProgressLines, log_bounds
 from gopt.search.loop import Search
+from gopt.search.resuming import going_on
 from gopt.search.run import Progress, Run
 
 
-@np.errstate(all="ignore")  # whatever the user has set: overflow and NaN mean "nothing known"
 def run_engine(
     model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
 ) -> Result:
+    """If the search writes a file, Ctrl-C is held until that is whole, and `progress` has seen its result."""
+    with going_on(model, options) as options:
+        if options.checkpoint is None and options.proof is None:
+            return search_model(model, options, progress, stop)
+        with ctrl_c_held() as pressed:
+            result = search_model(model, options, progress, _EitherStop(stop, pressed))
+            if pressed and progress:
+                progress(result)
+            return result
+
+
+@np.errstate(all="ignore")  # whatever the user has set: overflow and NaN mean "nothing known"
+def search_model(
+    model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
+) -> Result:
+    """`options.resume` must be settled, as by `going_on`."""
     if options.log:
         progress = ProgressLines(progress)
     if options.all:
@@ -39,6 +56,15 @@ def run_engine(
         from gopt.cluster.coordinator import Coordinator
 
         return _solved(Coordinator(Run(model, options, progress, stop), client))
+
+
+class _EitherStop(threading.Event):
+    def __init__(self, stop: threading.Event | None, pressed: list[int]) -> None:
+        super().__init__()
+        self._stop, self._pressed = stop, pressed
+
+    def is_set(self) -> bool:
+        return bool(self._pressed or (self._stop and self._stop.is_set()))
 
 
 def _solved(search: Search) -> Result:

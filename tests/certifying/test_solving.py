@@ -25,6 +25,7 @@ def path(tmp_path):
 
 
 def certified(model, path, **options):
+    path.unlink(missing_ok=True)
     result = gopt.solve(model, proof=path, **options)
     report = gopt.check(
         model, result, proof=path, **{name: options[name] for name in options.keys() & CHECKED_OPTIONS}
@@ -110,15 +111,11 @@ def test_a_solve_that_fails_leaves_the_old_certificate(path):
         if result.lower > -math.inf:
             raise KeyError
 
-    certified(HS071, path)
+    model = TESTS.parent / "problems" / "applications" / "motor_mass.mod"
+    certified(model, path, box_limit=2)
     before = path.read_bytes()
     with pytest.raises(KeyError):
-        gopt.solve(
-            TESTS.parent / "problems" / "applications" / "motor_mass.mod",
-            proof=path,
-            progress=progress,
-            gap=0.3,
-        )
+        gopt.solve(model, proof=path, progress=progress, gap=0.3)
     assert list(path.parent.iterdir()) == [path] and path.read_bytes() == before
 
 
@@ -207,11 +204,3 @@ def test_more_time_is_not_advised_where_it_cannot_help(path):
 def test_a_certificate_that_packs_very_well_is_read(path):
     certified(gopt.parse("var x{1..400} >= -1e2000, <= 1e2000; minimize f: x[1]^2;"), path)
     assert len(gzip.decompress(path.read_bytes())) > 100 * path.stat().st_size
-
-
-def test_only_a_certificate_is_overwritten(path):
-    path.write_text("var x;")
-    for target, cause in ((path, "will not be"), (path.parent, "will not be"), (path / "a", "cannot write")):
-        with pytest.raises(gopt.InputError, match=cause):
-            gopt.solve(HS071, proof=target)
-    assert path.read_text() == "var x;"

@@ -48,6 +48,7 @@ def test_no_accepted_step_loses_a_feasible_point(tmp_path):
     generator, path, accepted, refused = random.Random(1), tmp_path / "model.proof", Counter(), Counter()
     for seed in range(200, 260):
         planted = random_model(seed)
+        path.unlink(missing_ok=True)
         gopt.solve(planted.model, proof=path, box_limit=30, gap=1e-4)
         lines = [line.split() for line in gzip.decompress(path.read_bytes()).decode().splitlines()]
         facts = facts_of(planted.model, lines)

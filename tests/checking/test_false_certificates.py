@@ -100,6 +100,7 @@ def test_no_certificate_for_other_constants_beats_a_feasible_point(proves, tmp_p
     for seed in seeds(100):
         planted = random_model(seed)
         model, value = planted.model, evaluate(planted.model, planted.point).objective
+        path.unlink(missing_ok=True)
         result = gopt.solve(with_shifted_constraints(model, seed), proof=path, box_limit=40, gap=1e-2)
         if not value.may_lie_in(*((-math.inf, result.upper) if model.maximize else (result.lower, math.inf))):
             false_claims += 1

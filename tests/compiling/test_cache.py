@@ -32,6 +32,8 @@ class Project:
     def __init__(self, root):
         self.root, self.cache = root, root / "cache"
         shutil.copytree(PACKAGE / "compiling", root / "gopt" / "compiling")
+        for imported in ("atomic.py", "errors.py", "processor.py"):
+            shutil.copy(PACKAGE / imported, root / "gopt")
         for name, text in MODULES.items():
             self.write(name, text)
 

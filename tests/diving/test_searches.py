@@ -70,6 +70,7 @@ def test_a_dive_that_is_stopped_at_any_poll_can_be_finished(tmp_path):
     )
     optimum = min(math.sin(n + m) + math.cos(3 * n) for n in range(51) for m in range(4))
     for polls in itertools.count():
+        (tmp_path / "saved").unlink(missing_ok=True)
         first = gopt.solve(model, lp="highs", stop=StopAtPoll(polls), checkpoint=tmp_path / "saved")
         result = gopt.solve(model, lp=("auto", "highs")[polls % 2], resume=tmp_path / "saved")
         assert first.lower <= optimum + 1e-15

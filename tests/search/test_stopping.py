@@ -24,6 +24,7 @@ def test_a_search_that_is_stopped_at_any_poll_can_be_finished(strategy, tmp_path
     model = model_from("var n integer >= 0, <= 50; minimize f: sin(n) + cos(3*n);")
     optimum, saved = min(math.sin(n) + math.cos(3 * n) for n in range(51)), tmp_path / "saved"
     for polls in itertools.count():
+        saved.unlink(missing_ok=True)
         first = gopt.solve(model, strategy=strategy, stop=StopAtPoll(polls), checkpoint=saved)
         result = gopt.solve(model, strategy=strategy, resume=saved)
         assert first.lower <= optimum + 1e-15

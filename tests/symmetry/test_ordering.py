@@ -106,6 +106,7 @@ def test_a_checkpoint_does_not_depend_on_the_lever(tmp_path):
     model, path = model_from(ARM), tmp_path / "checkpoint"
     whole = gopt.solve(model)
     for is_on in (True, False):
+        path.unlink(missing_ok=True)
         gopt.solve(model, box_limit=400, checkpoint=path, levers=Levers(symmetry=is_on))
         resumed = gopt.solve(model, resume=path, levers=Levers(symmetry=not is_on))
         assert resumed.status == "optimal"

@@ -4,18 +4,20 @@ import logging
 import math
 import threading
 from dataclasses import replace
-from pathlib import Path
+from typing import BinaryIO
 
 from gopt.certifying.blocks import BlockProof
-from gopt.certifying.notebook import Notebook, check_target, writing
+from gopt.certifying.destination import Destination, Strength, compressing
+from gopt.certifying.notebook import Notebook
 from gopt.certifying.point import proved_point
 from gopt.certifying.restating import Restatement
 from gopt.certifying.tree import Tree
 from gopt.checking.intervals import BITS
 from gopt.checking.proof.facts import Statement
+from gopt.display import headline
+from gopt.files import OutputError, reserved
 from gopt.incumbents.incumbent import ROUNDING_SHARE
 from gopt.incumbents.judgement import Point, judged, judged_as_proved
-from gopt.interruption import ctrl_c_held
 from gopt.model.model import Model
 from gopt.options import Options
 from gopt.precision import working_precision
@@ -30,6 +32,7 @@ from gopt.search.run import CONCLUSIONS, Progress, Run
 FIRST_SHARE, POINT_SHARE, TARGET_SHARE = 0.9, 0.08, 0.99
 BOXES_BEFORE_BLOCKS, TRIAL_BOXES, MOST_BOXES_A_BLOCK = 300, 500, 200_000
 HINT = "The search closed the gap, but the certificate's simpler rules did not; {}."
+UNCERTIFIED = "Without a certificate: {}"
 ADVICE: dict[Status, str] = {
     "time_limit": "allow more time, or a wider --gap",
     "box_limit": "allow more boxes, or a wider --gap",
@@ -41,37 +44,26 @@ OTHER_ADVICE = "try tighter bounds on the variables, or a wider --gap"
 def solve_with_certificate(
     model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
 ) -> Result:
-    """Ctrl-C is held until the certificate is whole, and `progress` has seen the result that goes with it."""
-    path = Path(options.proof or "")
-    check_target(path)
-    with ctrl_c_held() as pressed:
-        result = _CertifiedSolve(model, options, progress, _EitherStop(stop, pressed)).solve(path)
-        if pressed and progress:
-            progress(result)
-        return result
-
-
-class _EitherStop(threading.Event):
-    def __init__(self, stop: threading.Event | None, pressed: list[int]) -> None:
-        super().__init__()
-        self._stop, self._pressed = stop, pressed
-
-    def is_set(self) -> bool:
-        return bool(self._pressed or (self._stop and self._stop.is_set()))
+    """Raises OutputError, with the bounds of the ordinary search, if the certificate cannot be written."""
+    path = options.proof or ""
+    with reserved(path):
+        with working_precision(BITS):
+            statement = Statement(model, options.relax)
+        return _CertifiedSolve(model, options, progress, stop).solve(statement, Destination(path, statement))
 
 
 class _CertifiedSolve:
     """It reports only what its certificate proves, and no bound beyond that of the ordinary search."""
 
     def __init__(
-        self, model: Model, options: Options, progress: Progress | None, stop: threading.Event
+        self, model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
     ) -> None:
         self._model, self._options, self._progress, self._stop = model, options, progress, stop
         self._lower = -math.inf  # as certified so far
         self._reason: Status | None = None  # why the latest tree stopped short
         self._seconds = 0.0  # of the first search, once it has ended
 
-    def solve(self, path: Path) -> Result:
+    def solve(self, statement: Statement, destination: Destination) -> Result:
         search = Search(Run(self._model, _first_half(self._options), self._report, self._stop))
         found, first = search.solve(), search.run
         self._seconds, prepared = first.seconds, (first.problem, first.structure)
@@ -79,13 +71,30 @@ class _CertifiedSolve:
         run.continue_from(first.boxes)
         self._patience = first.boxes + PATIENCE if found.status == "precision_limit" else math.inf
 
-        with working_precision(BITS), writing(path) as write:
-            notebook = Notebook(Statement(self._model, self._options.relax), write)
-            if found.x is not None and first.incumbent.best:
-                self._certify_point(notebook, first.incumbent.best)
+        try:
+            with destination.draft() as draft:
+                strength = self._write(draft, statement, search, found)
+                result = self._result(search, found)
+                destination.publish(draft, strength, is_complete=result.status in ("optimal", "infeasible"))
+        except OSError as error:
+            uncertified = replace(
+                first.with_hint(found, search.frontier.weakest_box()), seconds=self._seconds + run.seconds
+            )
+            message = f"{destination.path}: cannot write the certificate: {error.strerror}"
+            raise OutputError(f"{message}; the bounds hold, but have none", uncertified) from None
+        return result
+
+    def _write(self, file: BinaryIO, statement: Statement, search: Search, found: Result) -> Strength:
+        best = None if found.x is None else search.run.incumbent.best
+        with working_precision(BITS), compressing(file) as write:
+            notebook = Notebook(statement, write)
+            has_point = best is not None and self._certify_point(notebook, best)
             self._certify_bound(notebook, min(search.lower, self._bound_that_concludes()))
         self._lower = min(search.lower, notebook.bound)  # only the first search allows for rounded data
+        return Strength(notebook.facts.least(statement.objective), has_point)
 
+    def _result(self, search: Search, found: Result) -> Result:
+        run, first = self._run, search.run
         was_closed = found.status in CONCLUSIONS
         reason = self._reason or ("precision_limit" if was_closed else found.status)
         result = run.result(run.conclusion(self._lower) or reason, self._lower)
@@ -93,6 +102,8 @@ class _CertifiedSolve:
             hint: str | None = HINT.format(ADVICE.get(result.status, OTHER_ADVICE))
             if not was_closed:
                 hint = first.with_hint(found, search.frontier.weakest_box()).hint
+            if search.lower > self._lower:
+                hint = " ".join(filter(None, [hint, UNCERTIFIED.format(headline(found))]))
             result = replace(result, hint=hint)
         return replace(result, seconds=self._seconds + result.seconds)
 
@@ -105,7 +116,8 @@ class _CertifiedSolve:
             result = replace(result, upper=-far) if self._model.maximize else replace(result, lower=far)
             self._progress(replace(result, gap=gap, seconds=self._seconds + result.seconds))
 
-    def _certify_point(self, notebook: Notebook, best: Point) -> None:
+    def _certify_point(self, notebook: Notebook, best: Point) -> bool:
+        """Whether the certificate has got a point. If not, a tolerance point may stand in the result."""
         run = self._run
         allowance = run.goal.usable_allowance(best.value)
         budget = Budget(lambda: run.interruption() and run.seconds > GRACE_SECONDS)
@@ -116,12 +128,13 @@ class _CertifiedSolve:
         if found and point:
             notebook.write(found.lines())
             run.incumbent.adopt(point)
-            return
+            return True
         if best.proved:
             logging.getLogger("gopt").warning("a point was proved feasible, but no certificate can show that")
         point = judged(run.problem, best.x)
         if run.goal.tolerance > 0 and point.violation <= run.goal.tolerance:
             run.incumbent.adopt(point)
+        return False
 
     def _bound_that_concludes(self) -> float:
         run, value = self._run, self._run.incumbent.value

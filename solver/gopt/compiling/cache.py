@@ -10,7 +10,6 @@ import hashlib
 import pickle
 import re
 import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -20,6 +19,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
+from gopt.atomic import replacing
 from gopt.compiling.settings import announce_compilation, cache_folder
 
 _SOURCE_ROOT = Path(__file__).parents[2]
@@ -51,11 +51,9 @@ class KernelCache(NullCache):
         with contextlib.suppress(OSError, RuntimeError):  # without a cache we are only slower to start
             path = self._path(signature, compiled.codegen)
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-                unfinished = Path(scratch, path.name)
-                payload = dumps(compiled._reduce())
-                unfinished.write_bytes(hashlib.sha256(payload).digest() + payload)
-                unfinished.replace(path)
+            payload = dumps(compiled._reduce())
+            with replacing(path) as file:
+                file.write(hashlib.sha256(payload).digest() + payload)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         module, name = self._function.__module__, self._function.__name__
