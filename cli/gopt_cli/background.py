@@ -26,6 +26,7 @@ class BackgroundSolve:
         self._saves, self._certifies = "checkpoint" in options, "proof" in options
         self._finds_regions = options.get("all", False)
         self.history: list[gopt.Result] = []  # ever sparser, so that a long solve's stays small
+        self.has_failed_to_write = False  # the certificate
         self._error: BaseException | None = None
         self._thread = threading.Thread(target=self._run, args=(read, options), daemon=True)
         self._thread.start()
@@ -41,6 +42,10 @@ class BackgroundSolve:
         has_searched, has_reported = self._latest.boxes > 0, bool(self.history)
         if ((self._saves or self._finds_regions) and has_searched) or (self._certifies and has_reported):
             self._thread.join()  # until its file is written, or its regions are found
+        if isinstance(self._error, gopt.OutputError):
+            terminal.note(f"Error: {self._error}")
+            self.has_failed_to_write = True
+            return self._error.result
         if self._error:
             raise self._error
         return self._latest

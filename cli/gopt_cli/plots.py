@@ -4,11 +4,13 @@ import importlib.util
 import itertools
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import gopt
-from gopt_cli.files import checked_suffix, explaining_errors
+from gopt.files import explaining_errors
+from gopt_cli.files import checked_suffix
 from gopt_cli.summary import counted
 from gopt_cli.terminal import printable
 
@@ -17,8 +19,8 @@ MOST_NUMBERED = 40  # regions
 NOISE_SECONDS = 0.001  # shorter times count as this
 
 
-def check_target(path: str, flag: str, inputs: Iterable[str]) -> None:
-    checked_suffix(path, flag, SUFFIXES, inputs)
+def check_target(path: str, flag: str) -> None:
+    checked_suffix(path, flag, SUFFIXES)
     if importlib.util.find_spec("matplotlib") is None:
         raise gopt.InputError(f"{flag} needs matplotlib: install gopt-solver with its extra [plot]")
 
@@ -140,6 +142,6 @@ def _plain(text: str) -> str:
 def _save(figure: Any, path: str) -> None:
     for axes in figure.axes:
         axes.grid(alpha=0.3)
-    with explaining_errors(path), warnings.catch_warnings():
+    with explaining_errors(path), gopt.files.replacing(path) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure.savefig(path)
+        figure.savefig(file, format=Path(path).suffix[1:].lower())

@@ -10,6 +10,7 @@ import gopt
 from gopt_cli import plots, terminal
 from gopt_cli.background import BackgroundSolve
 from gopt_cli.exit_codes import CONCLUSIVE_STATUSES, ExitCode
+from gopt_cli.files import check_solve_files
 from gopt_cli.interruption import Interruption
 from gopt_cli.options import Amount, given, solve_options
 from gopt_cli.summary import summary
@@ -33,8 +34,12 @@ from gopt_cli.summary import summary
     help="With --all, split boxes down to W * max(1, |x|).  [default: 1e-4]",
 )
 @click.option("--start", metavar="RESULT", help="Start from the point in an earlier result of --json.")
-@click.option("--checkpoint", metavar="FILE", help="Save the search every 20 s, and when it stops.")
-@click.option("--resume", metavar="FILE", help="Continue the search that --checkpoint saved.")
+@click.option(
+    "--checkpoint",
+    metavar="FILE",
+    help="Go on from the search in this file, if any. Save there every 20 s, and at the end.",
+)
+@click.option("--resume", metavar="FILE", help="Go on from the search that --checkpoint saved in this file.")
 @click.option("--proof", metavar="FILE", help="Write a certificate of the bounds, for `gopt check --proof`.")
 @click.option(
     "--plot",
@@ -52,7 +57,8 @@ def solve(
     unbounded or cutoff), 3 at a limit and 2 for bad input.
     """
     if plot is not None:
-        plots.check_target(plot, "--plot", filter(None, (model, data)))
+        plots.check_target(plot, "--plot")
+    check_solve_files(model, data, options, {"--plot": plot})
     read = functools.partial(gopt.read, model, data, format=format)
     with Interruption() as interruption:
         solving = BackgroundSolve(model, read, given(options), interruption.requested)
@@ -65,6 +71,8 @@ def solve(
             plots.regions(plot, result)
         elif plot is not None:
             plots.bounds_against_time(plot, [*solving.history, result])
+    if solving.has_failed_to_write:
+        return ExitCode.BAD_INPUT
     if result.status in CONCLUSIVE_STATUSES:
         return ExitCode.SUCCESS
     return interruption.exit_code or ExitCode.LIMIT

@@ -23,7 +23,7 @@ ROWS = [
 
 
 def saved(path, rows):
-    file = ResultsFile(str(path), [])
+    file = ResultsFile(str(path))
     file.start(rows[:1])
     for row in rows[1:]:
         file.add(row)
@@ -80,22 +80,6 @@ def test_report_compares_runs_on_the_models_that_they_share(tmp_path):
     table = (tmp_path / "t.md").read_text()
     assert "| solved |  | 1 of 2 |  | 2 of 2 |" in table and "| shifted mean |  | 7.000 |  | 1.000 |" in table
     assert (tmp_path / "p.png").read_bytes().startswith(PNG)
-
-
-def test_bench_continues_a_run(write, tmp_path):
-    models = [write(f"{name}.mod", PARABOLA) for name in "abc"]
-    earlier = [
-        Row(str(models[0]), result(0.0, 9.0, model="a")),
-        Row(str(models[1]), result(status="interrupted")),
-        Row(str(models[2]), Failure("crashed", "its worker was lost")),
-    ]
-    out = saved(tmp_path / "run.csv", earlier)
-    assert "3 of 3 solved" in run("bench", *models, "--out", out, "--continue").stdout
-    assert [(row.outcome.model, round(row.outcome.upper)) for row in read_rows(str(out))] == [
-        ("a", 9),
-        ("b", 2),
-        ("c", 2),
-    ]
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,15 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
 from distributed import LocalCluster
 
 import gopt
-from gopt.cluster import connection, coordinator
-from tests.cli.helpers import BROKEN, COMMAND, ENDLESS, PARABOLA, json_lines
+from gopt.cluster import connection, coordinator, whole_models
+from tests.cli.helpers import BROKEN, COMMAND, ENDLESS, PARABOLA, PATIENCE, json_lines
 from tests.support.mixed import WIDE
 from tests.support.text import model_from
 
@@ -114,6 +115,47 @@ def test_bench_loses_no_row_to_a_killed_worker(cluster, address, tmp_path):
     assert statuses == dict.fromkeys("af", "optimal") | dict.fromkeys("bce", "time_limit") | {
         "d": "unreadable"
     }
+
+
+def test_an_interrupted_bench_saves_its_checkpoints(cluster, address, tmp_path):
+    def searches_begun():
+        return sum(len(tasks.with_work_to_save) for tasks in whole_models._TASKS.values())
+
+    for name in "abc":
+        (tmp_path / f"{name}.mod").write_text(ENDLESS)
+    command = [
+        *COMMAND,
+        "bench",
+        tmp_path,
+        "--json",
+        "--scheduler",
+        address,
+        "--checkpoint",
+        tmp_path / "saved",
+    ]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as bench,
+        cluster.get_client() as client,
+    ):
+        before = sum(client.run(searches_begun).values())
+        while sum(client.run(searches_begun).values()) < before + 2 and bench.poll() is None:
+            time.sleep(0.1)
+        bench.send_signal(signal.SIGINT)
+        stopped = {row["model"]: row["boxes"] for row in json_lines(bench.communicate(timeout=PATIENCE)[0])}
+    assert bench.returncode == 130 and sum(map(bool, stopped.values())) == 2
+    again = subprocess.run([*command, "--box-limit", "0"], capture_output=True, text=True, timeout=PATIENCE)
+    assert {row["model"]: row["boxes"] for row in json_lines(again.stdout) if stopped[row["model"]]} == {
+        name: boxes for name, boxes in stopped.items() if boxes
+    }
+
+
+def test_a_task_goes_on_from_its_checkpoint(address, tmp_path):
+    model, options = gopt.read(HS071), {"checkpoint": tmp_path / "saved", "box_limit": 10} | LONG
+    with gopt.connect(address) as connected:
+        assert [connected.submit(model, **options).result().boxes for _ in range(2)] == [9, 19]
+        with pytest.raises(gopt.InputError, match="another model"):
+            connected.submit(gopt.parse(PARABOLA), **options)
+    assert list(tmp_path.iterdir()) == [tmp_path / "saved"]
 
 
 def test_a_worker_with_another_gopt_is_named(address, monkeypatch):

@@ -81,7 +81,7 @@ def test_a_long_formula_is_cut_short():
 @pytest.mark.parametrize("suffix", [".csv", ".jsonl"])
 def test_a_hint_is_shown_saved_and_read_back(tmp_path, suffix):
     result, path = gopt.solve(model_from(POLE)), str(tmp_path / f"run{suffix}")
-    ResultsFile(path, []).start([Row("pole.mod", result)])
+    ResultsFile(path).start([Row("pole.mod", result)])
     assert (
         read_rows(path)[0].outcome.hint
         == result.hint

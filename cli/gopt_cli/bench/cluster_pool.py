@@ -42,16 +42,30 @@ class ClusterPool:
         while (waiting or self._running) and not stop.is_set():
             room = JOBS_A_THREAD * max(1, self._cluster.threads) - len(self._running)
             for job in [waiting.popleft() for _ in range(min(room, len(waiting)))]:
-                model = attempt(job.read)
-                if isinstance(model, Failure):
-                    yield Row(job.path, model)
+                task = attempt(self._submit, job)
+                if not isinstance(task, Failure):
+                    self._running[task] = job
+                elif self._cluster.is_connected:
+                    yield Row(job.path, task)
                 else:
-                    self._running[self._cluster.submit(model, **job.options)] = job
-            done = concurrent.futures.wait(self._running, POLL_SECONDS, "FIRST_COMPLETED").done
-            for task in sorted(done, key=lambda task: task.cancelled()):  # results first
-                if task.cancelled():
-                    raise gopt.InputError(f"{self._address}: the connection to the Dask scheduler is lost")
-                yield Row(self._running.pop(task).path, attempt(task.result))
+                    raise self._lost()
+            yield from self._finished_rows()
             yield None
+        self._cluster.interrupt()
+        yield from self._finished_rows()
         for job in self._running.values():
             yield Row(job.path, nothing_known(job.path))
+
+    def _submit(self, job: Job) -> concurrent.futures.Future[gopt.Result]:
+        model = job.read()
+        return self._cluster.submit(model, **job.options_for(model))
+
+    def _finished_rows(self) -> Iterator[Row]:
+        done = concurrent.futures.wait(self._running, POLL_SECONDS, "FIRST_COMPLETED").done
+        for task in sorted(done, key=lambda task: task.cancelled()):  # results first
+            if task.cancelled():
+                raise self._lost()
+            yield Row(self._running.pop(task).path, attempt(task.result))
+
+    def _lost(self) -> gopt.InputError:
+        return gopt.InputError(f"{self._address}: the connection to the Dask scheduler is lost")

@@ -1,8 +1,8 @@
 """`gopt bench`."""
 
+import contextlib
 import json
 import os
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -12,10 +12,13 @@ import click
 
 import gopt
 from gopt_cli import terminal
+from gopt_cli.bench.checkpoints import CheckpointFolders
 from gopt_cli.bench.cluster_pool import ClusterPool
-from gopt_cli.bench.discovery import find_models
+from gopt_cli.bench.continuing import EarlierRows, location_of, sort_out
+from gopt_cli.bench.discovery import ModelFile, find_models
 from gopt_cli.bench.messages import Job
 from gopt_cli.bench.pool import Pool
+from gopt_cli.bench.provenance import digest_of, options_that_matter
 from gopt_cli.bench.reference import Reference, read_references
 from gopt_cli.bench.results_file import DATA_SUFFIXES, ResultsFile
 from gopt_cli.bench.row import Row
@@ -23,10 +26,10 @@ from gopt_cli.bench.saved_run import read_rows
 from gopt_cli.bench.table import Table
 from gopt_cli.bench.totals import exit_code, totals
 from gopt_cli.exit_codes import ExitCode
-from gopt_cli.files import explaining_errors
+from gopt_cli.files import back_up, check_apart, identity
 from gopt_cli.interruption import Interruption
 from gopt_cli.options import given, solve_options
-from gopt_cli.summary import progress_line
+from gopt_cli.summary import counted, progress_line
 
 
 @click.command(short_help="Solve files and folders, one row a model.")
@@ -35,7 +38,10 @@ from gopt_cli.summary import progress_line
 )
 @click.option("--out", metavar="FILE", help="Also write the rows to a .csv, .jsonl, .md or .tex file.")
 @click.option(
-    "--continue", "continues", is_flag=True, help="Keep the rows that --out has, and solve the rest."
+    "--continue",
+    "continues",
+    is_flag=True,
+    help="Keep the rows of --out that are of the same models and options, and solve the rest.",
 )
 @click.option("--reference", metavar="CSV", help="Check the results against rows of name,status,low,high.")
 @click.option(
@@ -48,8 +54,10 @@ from gopt_cli.summary import progress_line
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 @solve_options
-@click.option("--checkpoint", metavar="FOLDER", help="Save each model's search in a file of this folder.")
-@click.option("--resume", metavar="FOLDER", help="Continue each search that has a file in this folder.")
+@click.option(
+    "--checkpoint", metavar="FOLDER", help="Go on from each model's search in this folder, and save it there."
+)
+@click.option("--resume", metavar="FOLDER", help="Go on from each search that has a file in this folder.")
 def bench(
     paths: tuple[str, ...],
     out: str | None,
@@ -59,6 +67,8 @@ def bench(
     as_json: bool,
     format: str | None,
     scheduler: str | None,
+    checkpoint: str | None,
+    resume: str | None,
     **options: Any,
 ) -> ExitCode:
     """Solve each file, and every model below each folder. Limits apply to each model.
@@ -68,35 +78,37 @@ def bench(
     The run carries on past a model that fails. The exit code is 1 if a result is wrong or a solve
     crashed, else 2 if a model is unreadable, else 0.
     """
-    _check_folders(options["checkpoint"], options["resume"], options["method"], scheduler)
+    _check_folders(checkpoint, resume, options["method"])
     models = find_models(paths)
     references = {} if reference is None else read_references(reference)
-    inputs = models if reference is None else [*models, reference]
+    file = None if out is None else ResultsFile(out)
+    inputs = [path for model in models for path in (model.path, *gopt.files.read_with(model.path))]
+    check_apart({"--out": out, "--checkpoint": checkpoint}, [*inputs, reference])
     if process_count > 1 and options["threads"] is None:
         options["threads"] = 1
-    file = None if out is None else ResultsFile(out, inputs)
-    rows = [_judged(row, references) for row in _kept_rows(out, models)] if continues else []
-    done = {_place(row.path) for row in rows}
-    jobs = [
-        Job(model, format, _options_for(model, given(options)))
-        for model in models
-        if _place(model) not in done
-    ]
-
-    table = Table([*models, *(row.path for row in rows)])
-    model_count = len(rows) + len(jobs)
+    recorded = options_that_matter(options | {"format": format})
     pool = Pool(process_count) if scheduler is None else ClusterPool(scheduler)
-    with pool, Interruption() as interruption:
-        if file:
-            file.start(rows)
+
+    with _reserved(out), pool, Interruption() as interruption:
+        earlier = _earlier_rows(out, models, recorded, references) if continues else EarlierRows()
+        folders = None if checkpoint is None and resume is None else CheckpointFolders(checkpoint, resume)
+        if out and file:
+            _back_up_what_goes(out, earlier, continues)
+            file.start(earlier.rows)
+        left = {model.path: model for model in models if model.path not in earlier.done}
+        jobs = [Job(model.path, format, given(options), folders, model.copy) for model in left.values()]
+        rows, model_count = list(earlier.standing), len(earlier.standing) + len(jobs)
+        table = Table([*left, *(row.path for row in rows)])
         if not as_json:
             terminal.show("\n".join([table.header, *map(table.line, rows)]))
         for row in _run(jobs, pool, interruption):
-            row = _judged(row, references)
+            row = _judged(_with_provenance(row, left[row.path], recorded, out), references)
             rows.append(row)
-            if file:
-                file.add(row)
-            terminal.show(json.dumps(row.to_dict()) if as_json else table.line(row))
+            try:
+                if file:
+                    file.add(row, earlier.outdated.get(row.path))
+            finally:  # a full disk must not cost the row
+                terminal.show(json.dumps(row.to_dict()) if as_json else table.line(row))
 
     tell = terminal.note if as_json else terminal.show
     tell("\n" + totals(rows, model_count, options["time_limit"]))
@@ -105,48 +117,44 @@ def bench(
     return interruption.exit_code or exit_code(rows)
 
 
-def _check_folders(
-    checkpoint: str | None, resume: str | None, method: str | None, scheduler: str | None
-) -> None:
-    if checkpoint is None and resume is None:
+def _check_folders(checkpoint: str | None, resume: str | None, method: str | None) -> None:
+    if (checkpoint is not None or resume is not None) and method not in (None, "ibba"):
+        raise gopt.InputError(f"bench keeps no checkpoints with --method {method}; use --out with --continue")
+    if resume is None or os.path.isdir(resume):
         return
-    if scheduler is not None or method not in (None, "ibba"):
-        cause = f"--method {method}" if scheduler is None else "--scheduler"
-        raise gopt.InputError(f"bench keeps no checkpoints with {cause}; use --out with --continue instead")
-    if resume is not None and resume != checkpoint and not os.path.isdir(resume):
+    if checkpoint is None or identity(resume) != identity(checkpoint):
         raise gopt.InputError(f"{resume}: --resume must name a folder that --checkpoint has filled")
 
 
-def _kept_rows(out: str | None, models: list[str]) -> list[Row]:
-    """A model of this run is tried again if it was interrupted or has no result."""
+def _reserved(out: str | None) -> contextlib.AbstractContextManager[None]:
+    if out is None or identity(out) is None:  # a device or a pipe needs no lock
+        return contextlib.nullcontext()
+    return gopt.files.reserved(out)
+
+
+def _earlier_rows(
+    out: str | None, models: list[ModelFile], options: dict[str, Any], references: dict[str, Reference]
+) -> EarlierRows:
     if out is None or Path(out).suffix.lower() not in DATA_SUFFIXES:
         raise gopt.InputError(
             "--continue needs --out with a .csv or .jsonl file; `gopt report` converts those"
         )
-    places = set(map(_place, models))
-    return [
-        row
-        for row in (read_rows(out) if Path(out).exists() else [])
-        if row.outcome.status not in ("interrupted", "unreadable", "crashed")
-        or _place(row.path) not in places
-    ]
+    rows = read_rows(out) if Path(out).exists() else []
+    return sort_out([_judged(row, references) for row in rows], out, models, options)
 
 
-def _place(path: str) -> str:
-    """The same for two spellings of a path, and after a trip through CSV."""
-    return terminal.printable(os.path.abspath(path))
+def _back_up_what_goes(out: str, earlier: EarlierRows, continues: bool) -> None:
+    if not continues:
+        back_up(out, "without --continue, it is started anew")
+    elif earlier.losses:
+        kinds = (f"{counted(count, 'row', 'rows')} with {why}" for why, count in earlier.losses.items())
+        back_up(out, f"new rows will replace {' and '.join(kinds)}")
 
 
-def _options_for(model: str, options: dict[str, Any]) -> dict[str, Any]:
-    """Each model has a checkpoint of its own, named after its path."""
-    name = f"{Path(model).name}-{zlib.crc32(os.fsencode(os.path.abspath(model))):08x}.checkpoint"
-    if folder := options.pop("checkpoint", None):
-        with explaining_errors(folder):
-            Path(folder).mkdir(parents=True, exist_ok=True)
-        options["checkpoint"] = Path(folder, name)
-    if (folder := options.pop("resume", None)) and Path(folder, name).exists():
-        options["resume"] = Path(folder, name)
-    return options
+def _with_provenance(row: Row, model: ModelFile, options: dict[str, Any], out: str | None) -> Row:
+    """If the model was edited during the run, nobody knows which version was solved."""
+    digest = model.digest if model.digest == digest_of(model.path) else None
+    return replace(row, location=out and location_of(model.path, out), digest=digest, options=options)
 
 
 def _run(jobs: list[Job], pool: Pool | ClusterPool, interruption: Interruption) -> Iterator[Row]:
@@ -163,4 +171,4 @@ def _run(jobs: list[Job], pool: Pool | ClusterPool, interruption: Interruption) 
 def _judged(row: Row, references: dict[str, Reference]) -> Row:
     if isinstance(row.outcome, gopt.Result) and row.outcome.model in references:
         return replace(row, wrong=references[row.outcome.model].contradicts(row.outcome))
-    return row
+    return replace(row, wrong=None)

@@ -2,16 +2,35 @@
 
 import os
 import re
-from collections.abc import Iterable
-from typing import NoReturn
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple, NoReturn
 
 import gopt
-from gopt_cli.files import unpacked_name
+from gopt_cli.bench.provenance import digest_of
+from gopt_cli.files import identity, unpacked_name
 
 
-def find_models(paths: Iterable[str]) -> list[str]:
-    """A file stands for itself, whatever it is called; a folder for the models anywhere below it."""
-    return [model for path in paths for model in (_models_below(path) if os.path.isdir(path) else [path])]
+class ModelFile(NamedTuple):
+    path: str
+    digest: str | None
+    copy: int  # how many models before it have the same name and content
+
+
+def find_models(paths: Iterable[str]) -> list[ModelFile]:
+    """A file stands for itself, whatever it is called; a folder for the models anywhere below it.
+
+    A model that is named twice, by whatever spelling, comes once.
+    """
+    models: dict[Hashable, ModelFile] = {}
+    copies: Counter[tuple[str, str | None]] = Counter()
+    for path in paths:
+        for model in _models_below(path) if os.path.isdir(path) else [path]:
+            name, digest = os.path.basename(model), digest_of(model)
+            if (key := (identity(model) or model, name, digest)) not in models:
+                models[key] = ModelFile(model, digest, copies[name, digest])
+                copies[name, digest] += 1
+    return list(models.values())
 
 
 def _models_below(folder: str) -> list[str]:

@@ -15,6 +15,7 @@ from collections.abc import Iterable, Iterator
 from typing import Self
 
 import gopt
+from gopt_cli.background import PATIENCE_SECONDS
 from gopt_cli.bench.messages import Job, Logged, Progress, Report, received
 from gopt_cli.bench.row import Failure, Row
 from gopt_cli.interruption import nothing_known
@@ -56,6 +57,13 @@ class Pool:
                 self._busy[-1].start(waiting.popleft())
             yield self._next_row()
         for worker in self._busy:
+            worker.interrupt()
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while self._busy and (
+            time.monotonic() < deadline or any(each.has_work_to_save for each in self._busy)
+        ):
+            yield self._next_row()
+        for worker in self._busy:
             yield Row(worker.job.path, worker.latest)
 
     def _next_row(self) -> Row | None:
@@ -95,7 +103,7 @@ class _Worker:
     """Our end of a worker process. Its reports, and its death, arrive in the inbox."""
 
     def __init__(self, inbox: "_Inbox") -> None:
-        self.has_compiled = False
+        self.has_compiled = self._is_interrupted = False
         # In a process group of its own, so that Ctrl-C reaches only the bench.
         self._process = subprocess.Popen(
             WORKER_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
@@ -118,6 +126,14 @@ class _Worker:
             allowed += COMPILING_SECONDS
         return time.monotonic() - self._started > allowed
 
+    @property
+    def has_work_to_save(self) -> bool:
+        return self.job.checkpoints is not None and self.latest.boxes > 0
+
+    def interrupt(self) -> None:
+        self._is_interrupted = True
+        self._process.terminate()
+
     def kill(self) -> None:
         self._process.kill()
         self._process.wait()
@@ -127,6 +143,9 @@ class _Worker:
         for report in received(self._process.stdout):
             inbox.put((self, report))
         code = self._process.wait()
+        if self._is_interrupted and code == -signal.SIGTERM:  # before its search had begun
+            inbox.put((self, self.latest))
+            return
         cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
         inbox.put((self, Failure("crashed", f"the solver's process died: {cause}")))
 

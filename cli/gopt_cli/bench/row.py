@@ -1,7 +1,7 @@
 """What became of one model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
 import gopt
@@ -32,6 +32,14 @@ class Row:
     path: str
     outcome: gopt.Result | Failure
     wrong: bool | None = None  # None: not judged
+    location: str | None = None  # the model's path from the folder of the file of results
+    digest: str | None = None  # of the model's files
+    options: dict[str, Any] | None = None  # None: not recorded
+    others: dict[str, Any] = field(default_factory=dict)  # fields that a user or a later gopt added
+
+    @property
+    def is_finished(self) -> bool:
+        return self.outcome.status not in ("interrupted", "unreadable", "crashed")
 
     @property
     def is_solved(self) -> bool:
@@ -46,11 +54,14 @@ class Row:
         return False
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON result and three more fields. Every row has the same ones."""
+        """The JSON result and a few more fields. All rows of a run have the same ones."""
         if isinstance(self.outcome, Failure):
             unknown = dict.fromkeys(["certified", "boxes", "seconds"])
             fields = nothing_known(self.path).to_dict() | unknown | {"status": self.outcome.status}
             error = self.outcome.message
         else:
             fields, error = self.outcome.to_dict(), None
-        return fields | {"path": self.path, "wrong": self.wrong, "error": error}
+        fields |= {"path": self.path, "wrong": self.wrong, "error": error}
+        return (
+            fields | {"location": self.location, "digest": self.digest, "options": self.options} | self.others
+        )

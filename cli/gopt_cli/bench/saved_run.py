@@ -4,6 +4,7 @@ import functools
 import json
 import logging
 import math
+from dataclasses import replace
 from typing import Any
 
 import gopt
@@ -62,6 +63,8 @@ def _csv_fields(header: Header, line: str) -> dict[str, Any]:
             if cell.lower() not in ("true", "false"):
                 raise ValueError(f"{name} must be true or false, not {cell!r}")
             fields[name] = cell.lower() == "true"
+        if name == "options" and cell:
+            fields[name] = _json_fields(cell)
     return fields
 
 
@@ -77,6 +80,16 @@ def _number(fields: dict[str, Any], name: str, null: float = math.nan) -> float:
 
 
 def _row(fields: dict[str, Any]) -> Row:
+    row, options = _bare_row(fields), fields.get("options")
+    if not isinstance(options, dict | None):
+        raise ValueError("its options must be a JSON object")
+    location, digest = (str(fields[name]) if fields.get(name) else None for name in ("location", "digest"))
+    known = row.to_dict()
+    others = {name: value for name, value in fields.items() if name and name not in known}
+    return replace(row, location=location, digest=digest, options=options, others=others)
+
+
+def _bare_row(fields: dict[str, Any]) -> Row:
     if _number(fields, "schema") > SCHEMA:
         raise ValueError(f"its schema is {fields['schema']}, which needs a newer gopt")
     path, status = str(fields.get("path") or fields["model"]), str(fields["status"])

@@ -14,6 +14,7 @@ from typing import IO, Any
 import gopt
 from gopt_cli.bench.messages import Job, Logged, Progress, Report, received
 from gopt_cli.bench.row import attempt
+from gopt_cli.interruption import Interruption
 
 
 def serve() -> None:
@@ -36,7 +37,9 @@ def serve() -> None:
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_take_jobs, args=(job_pipe, jobs), daemon=True).start()
     while True:
-        send(attempt(_solve, jobs.get(), lambda result: send(Progress(result))))
+        job = jobs.get()
+        with Interruption() as interruption:  # by the bench, or by a batch system that signals us all
+            send(attempt(_solve, job, lambda result: send(Progress(result)), interruption.requested))
 
 
 def _take_jobs(pipe: IO[bytes], jobs: queue.SimpleQueue[Job]) -> None:
@@ -46,8 +49,9 @@ def _take_jobs(pipe: IO[bytes], jobs: queue.SimpleQueue[Job]) -> None:
     os._exit(0)
 
 
-def _solve(job: Job, progress: Callable[[gopt.Result], None]) -> gopt.Result:
-    return gopt.solve(job.read(), progress=progress, **job.options)
+def _solve(job: Job, progress: Callable[[gopt.Result], None], stop: threading.Event) -> gopt.Result:
+    model = job.read()
+    return gopt.solve(model, progress=progress, stop=stop, **job.options_for(model))
 
 
 class _Forwarder(logging.Handler):
@@ -56,7 +60,8 @@ class _Forwarder(logging.Handler):
         self._send = send
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._send(Logged(record.levelno, record.getMessage(), is_progress=record.name.endswith(".log")))
+        is_progress = record.levelno == logging.INFO and record.name.endswith((".log", ".checkpoint"))
+        self._send(Logged(record.levelno, record.getMessage(), is_progress))
 
 
 if __name__ == "__main__":

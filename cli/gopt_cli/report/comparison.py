@@ -52,7 +52,7 @@ class Comparison:
 
 
 def compare(runs: dict[str, list[Row]], time_limit: float | None) -> Comparison:
-    """Runs are given by their paths. Rows do not record their limit, so by default it is the longest time."""
+    """Runs are given by their paths. By default, the limit is the longest time of any row."""
     outcomes = (row.outcome for rows in runs.values() for row in rows)
     longest = max((each.seconds for each in outcomes if isinstance(each, gopt.Result)), default=0.0)
     models = [dict(zip(_labels([row.path for row in rows]), rows, strict=True)) for rows in runs.values()]
