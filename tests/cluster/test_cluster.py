@@ -152,7 +152,8 @@ def test_an_interrupted_bench_saves_its_checkpoints(cluster, address, tmp_path):
 def test_a_task_goes_on_from_its_checkpoint(address, tmp_path):
     model, options = gopt.read(HS071), {"checkpoint": tmp_path / "saved", "box_limit": 10} | LONG
     with gopt.connect(address) as connected:
-        assert [connected.submit(model, **options).result().boxes for _ in range(2)] == [9, 19]
+        first, second = (connected.submit(model, **options).result() for _ in range(2))
+        assert (first.boxes, second.boxes) == (9, 19) and str(tmp_path) in second.hint
         with pytest.raises(gopt.InputError, match="another model"):
             connected.submit(gopt.parse(PARABOLA), **options)
     assert list(tmp_path.iterdir()) == [tmp_path / "saved"]
