@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import fcntl
 import hashlib
 import itertools
 import logging
@@ -100,6 +99,8 @@ def read_with(model: AnyPath) -> list[str]:
 
 
 def _locked(lock: Path) -> int:
+    import fcntl  # only Unix has it, and a plain solve needs no lock
+
     while True:
         descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
         try:
