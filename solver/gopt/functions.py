@@ -9,6 +9,7 @@ from gopt.display import headline
 from gopt.errors import InputError
 from gopt.options import UnknownOption
 from gopt.result import Result
+from gopt.scipy_method import also_a_scipy_method
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -21,7 +22,6 @@ _INSTEAD = {
     "write progress=, which is called with a gopt.Result, and stop=": "callback",
     "write log=True": "disp",
     "pass gap=, time_limit= and the others as keywords": "options",
-    "leave it out, as gopt finds its own derivatives": "jac hess hessp",
     "leave it out, as gopt's result is the same every time": "seed rng",
     "leave it out, as gopt calls fun on symbols, and not on samples": (
         "n sampling_method minimizer_kwargs popsize mutation recombination polish init updating vectorized "
@@ -29,7 +29,11 @@ _INSTEAD = {
     ),
 }
 
+# The codes of scipy.optimize.milp and linprog. Any other status is a limit, which is 1.
+_STATUS_CODES = {"optimal": 0, "infeasible": 2, "unbounded": 3, "precision_limit": 4}
 
+
+@also_a_scipy_method
 def minimize(
     fun: Callable[..., Any],
     bounds: Any,
@@ -37,24 +41,37 @@ def minimize(
     integrality: Any = None,
     x0: Any = None,
     args: Any = (),
+    *,
+    jac: Any = None,
+    hess: Any = None,
+    hessp: Any = None,
     **options: Any,
 ) -> "OptimizeResult":
     """Find the global minimum of `fun(x, *args)`, and prove it. `fun` is NumPy code; it is given symbols.
 
     The arguments mean what they do in `scipy.optimize`. `bounds` is a `Bounds`, or a (lower, upper) pair for
     each variable, with None for no bound. A constraint is a `LinearConstraint`, a `NonlinearConstraint` or a
-    dict. The options are those of `gopt.solve`, such as `gap=1e-8` and `time_limit=60`.
+    dict. The options are those of `gopt.solve`, such as `gap=1e-8` and `time_limit=60`. gopt finds
+    its own derivatives: of `jac`, `hess` and `hessp` it heeds only `jac=True`, for a `fun` that returns both.
 
-    The result has `x` (None if no point was found), `fun`, `success` and `message`. The minimum lies between
-    its `lower` and `upper`, and `result` is the whole `gopt.Result`.
+    It is also a method for SciPy: `scipy.optimize.minimize(fun, x0, bounds=bounds, method=gopt.minimize)`.
+
+    The result has `x` (None if no point was found), `fun`, `success`, `status`, `message`, `nit` and `nfev`.
+    The minimum lies between its `lower` and `upper`, and `result` is the whole `gopt.Result`.
 
     Raises InputError for an argument that cannot be used, and for code that cannot be followed, such as an
     `if` on a variable. The message gives the line, and what to write in its place.
     """
-    from gopt.tracing.models import minimisation_model
+    from gopt.tracing.models import traced_minimisation
 
     refuse_scipy_keywords(options)
-    return _found(solve(minimisation_model(fun, bounds, constraints, integrality, x0, args), **options))
+    traced = traced_minimisation(
+        fun, bounds, constraints, integrality, x0, args, returns_gradient=jac is True
+    )
+    result = solve(traced.model, **options)
+    for point in filter(None, [result.x, *(region["x"] for region in result.regions or [])]):
+        traced.require_agreement_at(list(point.values()))
+    return _found(result, traced.calls)
 
 
 def roots(fun: Callable[..., Any], bounds: Any, args: Any = (), **options: Any) -> "OptimizeResult":
@@ -67,13 +84,17 @@ def roots(fun: Callable[..., Any], bounds: Any, args: Any = (), **options: Any) 
     there. No solution lies outside the boxes, even if `success` is False, as it is at a limit and when there
     is no solution at all. `result` is the whole `gopt.Result`.
     """
-    from gopt.tracing.models import system_model
+    from gopt.tracing.models import traced_system
 
     refuse_scipy_keywords(options)
     if not options.pop("all", True):
         raise InputError("gopt.roots always encloses all solutions; leave out all=False")
-    model = system_model(fun, bounds, args)
-    return _zeros(solve(model, all=True, **options), len(model.variables))
+    traced = traced_system(fun, bounds, args)
+    zeros = _zeros(solve(traced.model, all=True, **options), len(traced.model.variables))
+    for point in zeros.x:
+        traced.require_agreement_at(point)
+    zeros.update(_counts(zeros.result, traced.calls))
+    return zeros
 
 
 def refuse_scipy_keywords(options: dict[str, Any]) -> None:
@@ -83,7 +104,11 @@ def refuse_scipy_keywords(options: dict[str, Any]) -> None:
                 raise UnknownOption(f"{keyword} is an option of SciPy's, which gopt does not have; {advice}")
 
 
-def _found(result: Result) -> "OptimizeResult":
+def _counts(result: Result, calls: int) -> dict[str, int]:
+    return {"status": _STATUS_CODES.get(result.status, 1), "nit": result.boxes, "nfev": calls}
+
+
+def _found(result: Result, calls: int) -> "OptimizeResult":
     import numpy as np
     from scipy.optimize import OptimizeResult
 
@@ -95,6 +120,7 @@ def _found(result: Result) -> "OptimizeResult":
         lower=result.lower,
         upper=result.upper,
         result=result,
+        **_counts(result, calls),
     )
 
 

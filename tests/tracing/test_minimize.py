@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.optimize
 from scipy import sparse, special
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult, rosen
 
@@ -134,6 +135,8 @@ def test_a_checkpoint_belongs_to_its_function_and_data(tmp_path):
         ({"constraints": np.sum}, "must be a LinearConstraint"),
         ({"constraints": {"fun": np.sum}}, "must be a LinearConstraint"),
         ({"constraints": {"type": "le", "fun": np.sum}}, "'eq' or 'ineq'"),
+        ({"constraints": {"type": "eq", "fun": distance, "args": np.ones(2)}}, r"write 'args': \(data,\)"),
+        ({"jac": True}, "its value and its gradient"),
         ({"constraints": LinearConstraint([1, 2, 3])}, "there are 2 variables"),
         ({"constraints": LinearConstraint([1, np.inf])}, "finite real numbers"),
         ({"constraints": NonlinearConstraint(np.sum, [0, 0], 1)}, "has 2 values"),
@@ -152,3 +155,57 @@ def test_bad_arguments(arguments, cause):
 def test_a_list_of_arguments_is_taken_apart_if_the_function_can_take_it_so():
     assert gopt.minimize(lambda x, a, b=0: x[0] + a - b, [(0, 1)], args=[5, 2]).fun == 3
     assert gopt.minimize(lambda x, data: x[0] + sum(data), [(0, 1)], args=[5, 2]).fun == 7
+    assert gopt.minimize(lambda x, a, b: x[0] + a - b, [(0, 1)], args=np.array([5, 2])).fun == 3
+
+
+@pytest.mark.parametrize("args", [np.array([1.0, 2.0]), [1, 2], range(1, 3)])
+def test_the_arguments_of_a_dict_are_taken_apart_as_scipy_does(args):
+    constraint = {"type": "ineq", "fun": lambda x, a, b=0: x[0] - a - b, "args": args}
+    local = scipy.optimize.minimize(np.sum, [5.0], bounds=[(0, 9)], constraints=constraint)
+    assert gopt.minimize(np.sum, [(0, 9)], constraint).fun == 3 == pytest.approx(local.fun)
+
+
+def two_wells(x, tilt=0.25):
+    return (x[0] ** 2 - 1) ** 2 + tilt * x[0]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {},
+        {"bounds": None},
+        {"bounds": Bounds(-2, 2), "args": 0.25, "tol": 1e-9, "options": {"time_limit": 600}},
+        {"jac": lambda x: 4 * x * (x**2 - 1) + 0.25, "hess": "2-point"},
+        {"fun": lambda x: (two_wells(x), 4 * x * (x**2 - 1) + 0.25), "jac": True},
+        {"constraints": {"type": "ineq", "fun": lambda x: 3 - x}},
+    ],
+)
+def test_as_a_method_of_scipys_minimize(arguments):
+    usual = {"fun": two_wells, "x0": [1], "bounds": [(-2, 2)]}
+    found = scipy.optimize.minimize(**usual | arguments, method=gopt.minimize)
+    best = real.findroot(lambda x: 4 * x * (x**2 - 1) + 0.25, -1)
+    assert_minimum(found, two_wells([best]), [float(best)])
+    assert found.upper - found.lower <= arguments.get("tol", 1e-6)
+
+
+def test_scipys_callback_sees_better_points_and_may_stop_the_search():
+    seen = []
+
+    def stop(intermediate_result):
+        seen.append(intermediate_result)
+        raise StopIteration
+
+    def waves(x):
+        return np.sin(9 * x).prod() + np.cos(x @ x)
+
+    found = scipy.optimize.minimize(waves, np.ones(8), bounds=[(0, 9)], callback=stop, method=gopt.minimize)
+    assert found.result.status == "interrupted" and found.status == 1
+    assert len(seen) == 1 and seen[0].fun == pytest.approx(waves(seen[0].x))
+
+
+def test_status_and_counts():
+    calls = []
+    found = gopt.minimize(lambda x: calls.append(type(x)) or two_wells(x), [(-2, 2)], jac=None)
+    assert (found.status, found.nit, found.nfev) == (0, found.result.boxes, calls.count(np.ndarray))
+    assert gopt.minimize(distance, SQUARE, LinearConstraint([1, 1], lb=7)).status == 2
+    assert gopt.roots(lambda x: x**2 - 2, [(0, 2)]).status == 0

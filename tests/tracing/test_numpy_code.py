@@ -5,6 +5,7 @@ import functools
 import math
 import random
 import threading
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ from scipy.stats import norm
 
 from gopt.model.operators import Operator
 from gopt.tracing.elementwise import RULES
-from gopt.tracing.models import minimisation_model, system_model
+from gopt.tracing.models import minimisation_model, traced_system
 from tests.support import seeds
 from tests.tracing.values import compare
 
@@ -70,7 +71,7 @@ round(x[0]); math.floor(x[0]); math.ceil(x[1]); math.trunc(x[1]); np.float64(2) 
 logsumexp(x); special.logsumexp([x[0], 0]); logsumexp(A * x, axis=1, b=T); softmax(x); special.log_softmax(x)
 pdist(A * x); pdist(A * x, "sqeuclidean"); cdist(A, [x], "cityblock"); divmod(x[0], 2); np.mean([x[0] > 0, 1])
 norm.pdf(x, 1, 2); norm.logpdf(T, x[0], scale=x[1] + 3); norm.cdf(x[0]); norm(x[0], 2).sf(T); norm.logcdf(x)
-special.softplus(x); special.xlogy(abs(x), abs(x)); special.xlogy(T, abs(x) + 1); special.entr(abs(x))
+special.xlogy(abs(x), abs(x)); special.xlogy(T, abs(x) + 1); special.entr(abs(x))
 np.vectorize(lambda t: t * t)(x); np.apply_along_axis(np.sum, 0, A * x); np.asarray_chkfinite(x); np.real(x)
 copy.deepcopy(x); x.copy(); np.squeeze(x[:1]); x[0].item(); np.ones_like(x) + x; np.ones(4) @ x; np.eye(4) @ x
 np.sum(x, where=x > 0); np.sum(T, where=x > 0); x.prod(where=x < 1, initial=2); x.max(where=x < 0, initial=-1)
@@ -80,15 +81,38 @@ sparse.csr_array(A) @ x; x @ sparse.csc_array(A[:, :3]); sparse.csr_matrix(A[:3]
 x * sparse.coo_matrix(A)
 sparse.diags(T).dot(x); sparse.lil_array(A) @ np.outer(x, T[:2]); (A * x)[:3] @ sparse.dok_array(A[:, :2])
 sparse.csr_array(A) @ np.ones(4) * x; np.maximum(sparse.eye_array(4, k=1) @ x, 0.5)
+np.asarray(x, float); x.astype(float); np.array([x[0], 1], dtype=np.float64); x.astype(int) / 2; x[0].real
+np.r_[x > 0, 2]; np.c_[x, T]; np.diff(x > 0); np.diff([x[0], 1, x[1]]); np.concatenate([[x[0]], [1, x[1]]])
+(x > 0) + (x > 1); (x > 0) @ (x < 2); np.dot(T > 0, x > 0); np.einsum("i->", x > 0); np.trapezoid(x > 0, T)
+sparse.csr_array(A > 0) @ (x > 0); (x > 0) * T.astype(np.float32); np.where(x > 0, 7, 2) // 2; x[0] == [1, 2]
+np.var(A * x, 0, ddof=1); np.std([x[0], 1, x[1]]); np.var(x > 0); np.mean(x, where=T > 0)
+x[0] if x.dtype == float else 0; np.average(x > 0, weights=T); np.append(x, [np.where(x[0] > 0, 1, 2), 3])
+np.where(x > 0, Fraction(1, 3), x); np.dot([Fraction(1, 3)] * 4, x)
+np.lib.stride_tricks.sliding_window_view(x > 0, 2).sum(axis=1); np.require(x > 0) * 2; np.zeros(2).take(1) + x
+np.polynomial.polynomial.polyval(x > 1, x > 0); len(f"{x > 0} {x!r}") * 0 + x
+np.vectorize(lambda t: t > 0)(x).sum()
+np.frompyfunc(lambda t: t > 0, 1, 1)(x) + np.frompyfunc(lambda t: t > 1, 1, 1)(x)
 x[0] if np.isscalar(x[0]) and isinstance(x, np.ndarray) else 0; x[0] + len(f"{x[0]:.3f} {x}") * 0
 """
 
 
 @pytest.mark.parametrize("text", [each.strip() for each in EXPRESSIONS.strip().replace("\n", ";").split(";")])
 def test_an_expression(text):
-    names = {"array": array, "copy": copy, "math": math, "rosen": rosen, "rosen_der": rosen_der}
+    names = {
+        "array": array,
+        "copy": copy,
+        "math": math,
+        "rosen": rosen,
+        "rosen_der": rosen_der,
+        "Fraction": Fraction,
+    }
     names |= {"logsumexp": logsumexp, "softmax": softmax, "pdist": pdist, "cdist": cdist, "norm": norm}
     assert compare(eval(f"lambda x: {text}", globals() | names), POINTS) >= 3
+
+
+@pytest.mark.skipif(not hasattr(special, "softplus"), reason="it came with SciPy 1.15")
+def test_softplus():
+    assert compare(special.softplus, POINTS) == len(POINTS)
 
 
 def fills_zeros(x):
@@ -159,6 +183,13 @@ def leaves_out_the_diagonal(x):
     return np.sum(1 / distances), distances.min()
 
 
+def stores_in_integers(x):
+    counts = np.where(x > 0, 1, 0)
+    counts[0], counts[1] = 2.5, x[1]
+    counts.flat[2] = -1.5
+    return counts * x
+
+
 def recurs(x):
     state = x[0]
     for _ in range(60):
@@ -183,6 +214,7 @@ class Fit:
             hands_its_own_numbers_to_scipy,
             leaves_out_the_diagonal,
             stores_comparisons,
+            stores_in_integers,
             updates_arrays_of_numbers,
             stores_numbers_among_comparisons,
             Fit(),
@@ -281,7 +313,7 @@ def test_numpy_is_as_it_was_afterwards_and_in_other_threads():
         raise KeyError("the user's own")
 
     with pytest.raises(KeyError):
-        system_model(function, [(0, 1)])
+        traced_system(function, [(0, 1)])
     assert (np.zeros, np.array, zeros, special.logsumexp) == before
     assert made[1].dtype == float and "pdf" not in vars(type(norm))
     assert "__matmul__" not in vars(sparse.csr_array)

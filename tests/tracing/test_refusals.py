@@ -10,9 +10,12 @@ import scipy.stats
 from scipy import sparse, special
 
 import gopt
-from gopt.tracing.models import minimisation_model, system_model
+from gopt.tracing.models import minimisation_model, traced_system
+from tests.tracing.values import compare
 
 TABLE = np.array([3.0, 1.0, 2.0])
+TIMES = np.array([3.0, 1.0, 0.0])
+SWAP = sparse.csr_matrix([[0.0, 1.0], [1.0, 0.0]]).todense()
 
 
 def message_of(function, **arguments):
@@ -35,6 +38,16 @@ def adds_to_floats(x):
 
 def writes_through_a_view(x):
     np.asarray(TABLE.copy()[:2])[0] = x[0]
+
+
+def stores_in_ints(x):
+    counts = np.zeros(2, int)
+    counts[0] = x[0]
+
+
+def stores_in_truths(x):
+    mask = np.zeros(2, bool)
+    mask[0] = x[0] > 1
 
 
 def loops(x):
@@ -75,11 +88,24 @@ REFUSED = [
     (lambda x: float(x[0]), "leave it out"),
     (lambda x: float(np.sum(x)), "leave it out"),
     (lambda x: np.float64(x[0]), "leave out"),
-    (lambda x: np.asarray(x, float).sum(), "np.asarray(x)"),
-    (lambda x: np.array([x[0], 1], dtype=np.float64).sum(), "np.array([a, b])"),
-    (lambda x: x.astype(float).sum(), "leave out"),
     (lambda x: int(x[0]), "np.floor"),
-    (lambda x: x.astype(int).sum(), "np.floor"),
+    (lambda x: x.astype(np.float32).sum(), "rounds this to float32"),
+    (lambda x: np.sin(x > 1).sum(), "rounds this to float16"),
+    (lambda x: (100 * x).astype(np.int8).sum(), "int8, which would wrap"),
+    (lambda x: np.sum(np.where(x > 1, 10**10, 1) ** 2), "int64, which would wrap"),
+    (lambda x: np.sum((x > 1).astype(np.uint8) - 1), "uint8, which would wrap"),
+    (lambda x: np.reciprocal(np.where(x[0] < 0.2, 2, 1)), "a.astype(float)"),
+    (lambda x: np.sum(7 // np.where(x > 1, 0, 2)), "a.astype(float)"),
+    (lambda x: np.sum(~(x.tolist()[0] > 1) * x), "NumPy's comparisons"),
+    (lambda x: np.sum(np.ones(2, int) * [x[0] > 1, True]), "np.array([a, b])"),
+    (lambda x: np.sum(np.array([x[0] > 1, x[1] > 1], dtype=object)), "no dtype=object"),
+    (lambda x: np.sum(np.ma.array([1.0, 2.0], mask=[False, True]) * x), "lose its mask"),
+    (lambda x: np.ma.array(x, mask=[False, True]).sum(), "lose its mask"),
+    (lambda x: np.dot(x, np.ma.array([1.0, 2.0], mask=[False, True])), "lose its mask"),
+    (lambda x: np.sum(SWAP * np.diag(x)), "np.asarray(a), and @"),
+    (lambda x: np.sum(np.diag(x) * SWAP), "np.asarray(a), and @"),
+    (stores_in_ints, "a.astype(float)"),
+    (stores_in_truths, "np.zeros_like(x, bool)"),
     (lambda x: TABLE[int(x[0])], "np.interp"),
     (lambda x: TABLE[x[0]], "np.interp"),
     (lambda x: TABLE[:2][x > 1].sum(), "np.where"),
@@ -101,13 +127,16 @@ REFUSED = [
     (lambda x: np.where(np.isnan(np.log(x[0] - 1)), 0, 1), "leave it out"),
     (lambda x: np.where(x[0] > 1, np.inf, x[0]), "constant inf"),
     (lambda x: np.sum(x - [1, np.nan]), "constant nan"),
-    (lambda x: np.sum(x / [1, 0]), "division by the constant 0"),
+    (lambda x: np.sum(x / [1, 0]), "divides by zero"),
     (lambda x: abs(x[0] + 1j), "real arithmetic"),
     (fills_floats, "np.array(data)"),
     (adds_to_floats, "a = a + b"),
     (writes_through_a_view, "np.array(data)"),
     (loops, "np.where"),
 ]
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:the matrix subclass")
 
 
 @pytest.mark.parametrize(("function", "advice"), REFUSED, ids=range(len(REFUSED)))
@@ -142,23 +171,45 @@ def test_code_without_a_source_gets_advice_too():
 
 
 @pytest.mark.parametrize(
-    "function",
+    ("function", "cause"),
     [
-        lambda x, generator=np.random.default_rng(1): x[0] + generator.random(),  # noqa: B008
-        lambda x: x[0] if isinstance(x[0], float) else -x[0],
-        lambda x: x[0] if x.dtype == float else x[1],
-        lambda x: np.reciprocal(np.where(x[0] < 0.2, 2, 1)),  # of an int, in a tenth of the box
+        (
+            lambda x: np.sum(np.log(x[0] * TIMES) + x[1]),
+            "np.log(x[0] * TIMES) at index [2] is undefined for every x",
+        ),
+        (lambda x: np.sum(x[:, None] / TIMES), "x[:, None] / TIMES at index [0, 2] is undefined"),
+        (lambda x: np.sum(TIMES * np.log(TIMES / x[0])), "np.log(TIMES / x[0]) at index [2] is undefined"),
+        (lambda x: sum(np.sqrt(t * x[0] - 1) for t in TIMES), "np.sqrt(t * x[0] - 1) is undefined"),
+        (lambda x: np.sum(x[0] * np.log(TIMES)), "x[0] * np.log(TIMES) at index [2] uses the constant -inf"),
+        (lambda x: np.where(TIMES < 2, np.log(x[0] * TIMES), 0).sum(), "at index [2] is undefined"),
     ],
 )
-def test_a_function_that_treats_symbols_differently(function):
-    assert "but on symbols" in message_of(function)
+def test_a_term_that_the_data_make_undefined_everywhere(function, cause):
+    for message in (message_of(function), message_of(np.sum, constraints={"type": "eq", "fun": function})):
+        assert (
+            message.startswith(f"{__file__}, line {function.__code__.co_firstlineno}: ") and cause in message
+        )
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: np.where(TIMES > 0, np.log(x[0] * TIMES), 0).sum(),
+        lambda x: np.where(x[0] * TIMES > 0, np.log(x[0] * TIMES), 0).sum(),
+        lambda x: np.where(x[0] * TIMES > 0, x[0] / TIMES, 0).sum(),
+        lambda x: special.xlogy(TIMES, TIMES / x[0]).sum(),
+        lambda x: np.log(x[0] * TIMES)[:2].sum(),
+    ],
+)
+def test_such_a_term_may_be_guarded_or_unused(function):
+    assert compare(function, [[0.5, 1.0]]) == 1
 
 
 def test_a_comparison_is_not_compared_with_zero():
     for kind, function in (("ineq", lambda x: x[0] >= 1), ("eq", lambda x: x == 1)):
         assert "write a - b" in message_of(np.sum, constraints={"type": kind, "fun": function})
     with pytest.raises(gopt.InputError, match="write a - b"):
-        system_model(lambda x: x**2 == 2, [(0, 2)])
+        traced_system(lambda x: x**2 == 2, [(0, 2)])
     counted = {"type": "ineq", "fun": lambda x: (x > 1).sum() - 1}
     assert len(minimisation_model(np.sum, [(0, 2)] * 2, counted).constraints) == 1
 
@@ -168,14 +219,10 @@ def test_the_functions_own_fault_is_raised_as_it_is():
         minimisation_model(lambda x: x[2], [(0, 2), (0, 2)])
 
 
-def test_rounding_errors_are_no_disagreement():
-    minimisation_model(lambda x: (x[0] + 1e17) - 1e17 + np.sin(1e15 * x[1] / 3), [(0, 2), (0, 2)])
-
-
 def test_a_symbol_from_an_earlier_call():
     seen = []
     minimisation_model(lambda x: seen.append(x[1]) or x[0], [(0, 2), (0, 2)])
-    kept = seen[-1]
+    (kept,) = [each for each in seen if not isinstance(each, float)]
     assert "earlier call" in message_of(lambda x: x[0] + kept)
     assert "earlier call" in message_of(lambda x: kept + x[0])
 

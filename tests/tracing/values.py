@@ -3,23 +3,33 @@
 from fractions import Fraction
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint
 
 from gopt.checking.enclosures import Enclosures
 from gopt.checking.intervals import Undefined
-from gopt.tracing.models import minimisation_model
+from gopt.tracing.arguments import variables_from
+from gopt.tracing.calling import Call, expressions_of
+from gopt.tracing.enclosures import require_limits
+from gopt.tracing.sums import with_whole_sums
+from gopt.tracing.trace import Trace
 
 
-def compare(function, points):
+def formula_of(function, bounds):
+    """By the tracer alone: the check of agreement would turn its faults into refusals."""
+    trace = Trace(len(bounds))
+    expressions = expressions_of(Call("fun", function), trace, None)
+    require_limits(trace, variables_from(bounds))
+    return with_whole_sums(trace.graph, expressions)
+
+
+def compare(function, points, bounds=None):
     """Asserts that they agree, and returns at how many of the points both are defined."""
-    rows = NonlinearConstraint(function, 0, 0)  # unlike a system's function, it may return comparisons
-    model = minimisation_model(lambda x: 0.0, [(-3, 3)] * len(points[0]), rows)
-    bodies, compared = [row.body for row in model.constraints], 0
+    graph, bodies = formula_of(function, bounds or [(-3, 3)] * len(points[0]))
+    compared = 0
     for point in points:
         with np.errstate(all="ignore"):
             called = np.array(function(np.array(point)), float).ravel()
         try:
-            ranges = Enclosures(model.graph, bodies, [(Fraction(each), Fraction(each)) for each in point])
+            ranges = Enclosures(graph, bodies, [(Fraction(each), Fraction(each)) for each in point])
         except Undefined:
             continue
         if (

@@ -60,10 +60,23 @@ def rows_from(constraints: Any, size: int) -> Iterator[Rows]:
 
 
 def extra_arguments(function: Any, args: Any) -> tuple[Any, ...]:
-    """shgo and differential_evolution take a list apart. For minimize, what is no tuple is one argument."""
+    """shgo and differential_evolution take any sequence apart, and minimize only a tuple."""
     if isinstance(args, tuple) or (isinstance(args, list) and _takes(function, 1 + len(args))):
         return tuple(args)
+    if np.iterable(args) and not _takes(function, 2):
+        return tuple(args)
     return () if args is None else (args,)
+
+
+def _constraint_arguments(function: Any, args: Any, label: str) -> tuple[Any, ...]:
+    """SciPy calls `function(x, *args)`, whatever `args` is."""
+    arguments = tuple(args) if np.iterable(args) else extra_arguments(function, args)
+    if callable(function) and np.iterable(args) and not _takes(function, 1 + len(arguments)):
+        raise InputError(
+            f"the function of {label} cannot take x and the {len(arguments)} items of 'args'; "
+            "to pass an array or a list as one argument, write 'args': (data,)"
+        )
+    return arguments
 
 
 def _takes(function: Any, count: int) -> bool:
@@ -95,13 +108,13 @@ def _rows(constraint: Any, label: str, size: int) -> Rows:
     kind = str(constraint["type"]).lower()
     if kind not in ("eq", "ineq"):
         raise InputError(f"the type of {label} must be 'eq' or 'ineq', not {constraint['type']!r}")
-    arguments = extra_arguments(constraint["fun"], constraint.get("args"))
+    arguments = _constraint_arguments(constraint["fun"], constraint.get("args"), label)
     call = Call(label, constraint["fun"], arguments, is_compared_with_zero=True)
     return Rows(label, call, 0, 0 if kind == "eq" else math.inf)
 
 
 def _pairs(bounds: Any, size_of_start: int) -> list[Any]:
-    """A Bounds of two numbers, or none at all, takes its length from x0."""
+    """One pair, a Bounds of two numbers, or none at all, takes its length from x0."""
     if bounds is None and size_of_start:
         bounds = Bounds()
     if isinstance(bounds, Bounds):
@@ -116,7 +129,7 @@ def _pairs(bounds: Any, size_of_start: int) -> list[Any]:
             "bounds must be a Bounds, or a (lower, upper) pair for each variable, as in [(0, 1), (0, None)], "
             f"not {bounds!r:.60}"
         )
-    return pairs
+    return pairs * size_of_start if len(pairs) == 1 and size_of_start else pairs
 
 
 def _start(x0: Any, size: int) -> list[Any]:
@@ -138,6 +151,8 @@ def _sides(low: Any, high: Any, label: str) -> tuple[Bound, Bound]:
 
 
 def _side(value: Any, label: str) -> Bound:
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
     if not isinstance(value, Real) or value != value:
         raise InputError(f"{label}: expected a number, an infinity or None, not {value!r:.60}")
     return float(value) if value in (math.inf, -math.inf) else exact_number(value)

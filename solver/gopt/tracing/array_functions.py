@@ -12,11 +12,12 @@ from scipy import linalg, special
 from scipy.spatial import distance
 
 from gopt.tracing import advice
-from gopt.tracing.arrays import objects, plain, symbol_array, symbols_in, where, wrapped
-from gopt.tracing.symbols import Symbol, constant, is_truth, truth
+from gopt.tracing.arrays import items, objects, symbol_array, symbols_in, type_of_items, where
+from gopt.tracing.symbols import Symbol, as_number, constant, divide
 from gopt.tracing.trace import Trace
 
 LARGEST_DETERMINANT = 6  # rows: expanding it takes factorial time
+_apply_along_axis = np.apply_along_axis  # the real one: see stand_ins.py
 _ORDERS = {"euclidean": 2, "cityblock": 1, "chebyshev": math.inf}
 
 
@@ -28,8 +29,10 @@ def _where(condition: Any, *branches: Any) -> Any:
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, out: Any = None, **sides: Any) -> Any:
     low, high = sides.pop("min", a_min), sides.pop("max", a_max)
-    raised = np.maximum(symbol_array(a), -math.inf if low is None else low)
-    return np.minimum(raised, math.inf if high is None else high, out=out, **sides)
+    a = symbol_array(a)
+    if high is None:
+        return np.positive(a, out=out, **sides) if low is None else np.maximum(a, low, out=out, **sides)
+    return np.minimum(a if low is None else np.maximum(a, low), high, out=out, **sides)
 
 
 def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
@@ -44,21 +47,24 @@ def _piecewise(x: Any, condlist: Any, funclist: Any, *arguments: Any, **keywords
     trace = next(symbols_in([x, condlist, funclist, *arguments, *keywords.values()])).trace
     pieces = [_piece(each, x, arguments, keywords, trace) if callable(each) else each for each in funclist]
     default = pieces.pop() if len(pieces) > len(conditions) else 0
-    return _select(conditions[::-1], pieces[::-1], default)
+    result = np.zeros_like(symbol_array(x))
+    for condition, piece in [(True, default), *zip(conditions, pieces, strict=True)]:
+        result[...] = where(condition, symbol_array(piece, type_of_items(result)), result)
+    return result
 
 
 def _piece(function: Callable[..., Any], x: Any, arguments: Any, keywords: Any, trace: Trace) -> Any:
     """NumPy passes only the items that meet the condition, so none may depend on which others do."""
-    items = symbol_array(x).ravel()
+    flat = symbol_array(x).ravel()
 
     def values_on(some: Any) -> list[Any]:
-        return np.broadcast_to(objects(function(some.copy(), *arguments, **keywords)), some.shape).tolist()
+        return np.broadcast_to(items(function(some.copy(), *arguments, **keywords)), some.shape).tolist()
 
-    values = values_on(items)
+    values = values_on(flat)
     for index, value in enumerate(values):
-        if not _is_same(value, values_on(items[index : index + 1])[0]):
+        if not _is_same(value, values_on(flat[index : index + 1])[0]):
             trace.refuse("a function in np.piecewise must treat each item by itself; write np.where")
-    return symbol_array(values).reshape(np.shape(x))
+    return symbol_array(values, type_of_items(flat)).reshape(np.shape(x))
 
 
 def _is_same(first: Any, second: Any) -> bool:
@@ -70,7 +76,7 @@ def _is_same(first: Any, second: Any) -> bool:
 def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
     """The first value, and each piece's share of its rise. That has no branches."""
     trace = next(symbols_in([x, xp, fp, left, right])).trace
-    if not np.all(np.diff(objects(xp).astype(float)) > 0):
+    if not np.all(np.diff(items(xp).astype(float)) > 0):
         trace.refuse("np.interp needs increasing points")
     knots = (constant(0, trace) + symbol_array([xp, fp])).T  # as symbols, they have exact slopes
     total = knots[0, 1] + 0 * symbol_array(x)
@@ -96,7 +102,7 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
     if len(axes) == 1 and ord == 0:
         return total(x != 0)
     if len(axes) == 1 and abs(ord) < math.inf:
-        return total(abs(x) ** ord) ** (1 / constant(ord, next(symbols_in(x)).trace))
+        return total(abs(x) ** ord) ** divide(1, constant(ord, next(symbols_in(x)).trace))
     if len(axes) > 2 or ord not in (1, -1, math.inf, -math.inf):
         next(symbols_in(x)).trace.refuse(advice.for_function(f"the matrix norm of order {ord!r}"))
     sizes = abs(x)
@@ -106,25 +112,76 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
 
 
 def _determinant(a: Any) -> Any:
-    a = objects(a)
+    a = symbol_array(a)
     if a.ndim != 2 or a.shape[0] != a.shape[1] or len(a) > LARGEST_DETERMINANT:
         raise ValueError(f"det needs one square matrix of at most {LARGEST_DETERMINANT} rows")
-    if len(a) == 1:
-        return a[0, 0]
-    minors = (_determinant(np.delete(a[1:], column, axis=1)) for column in range(len(a)))
-    return sum((-1) ** column * a[0, column] * minor for column, minor in enumerate(minors))
+    next(symbols_in(a)).trace.has_determinant = True
+    return _expanded(a)
 
 
-def _like(fill: float) -> Callable[..., Any]:
-    return lambda a, *arguments, **keywords: _full_like(a, fill, *arguments, **keywords)
+def _expanded(matrix: Any) -> Any:
+    if len(matrix) == 1:
+        return matrix[0, 0]
+    minors = (_expanded(np.delete(matrix[1:], column, axis=1)) for column in range(len(matrix)))
+    return sum((-1) ** column * matrix[0, column] * minor for column, minor in enumerate(minors))
 
 
-def _full_like(a: Any, fill_value: Any, dtype: Any = None, *, shape: Any = None, **layout: Any) -> Any:
-    if dtype is None and np.size(a) and all(map(is_truth, objects(a).flat)):
-        dtype, fill_value = object, truth(fill_value)
-    elif dtype is None or np.dtype(dtype) in (object, float):
-        dtype, fill_value = object, 1.0 * objects(fill_value)
-    return wrapped(np.full(np.shape(a) if shape is None else shape, fill_value, dtype))
+def _mean(
+    a: Any, axis: Any = None, dtype: Any = None, out: Any = None, keepdims: bool = False, **mask: Any
+) -> Any:
+    count = _count(a, axis, keepdims, mask)
+    return np.divide(np.sum(symbol_array(a), axis, dtype, keepdims=keepdims, **mask), count, out=out)
+
+
+def _variance(
+    a: Any,
+    axis: Any = None,
+    dtype: Any = None,
+    out: Any = None,
+    ddof: float = 0,
+    keepdims: bool = False,
+    **rest: Any,
+) -> Any:
+    ddof, mean = rest.pop("correction", ddof), rest.pop("mean", None)
+    deviations = symbol_array(a) - (_mean(a, axis, dtype, keepdims=True, **rest) if mean is None else mean)
+    freedom = np.maximum(_count(a, axis, keepdims, rest) - ddof, 0)
+    return np.divide(np.sum(deviations**2, axis, dtype, keepdims=keepdims, **rest), freedom, out=out)
+
+
+def _deviation(
+    a: Any, axis: Any = None, dtype: Any = None, out: Any = None, *rest: Any, **keywords: Any
+) -> Any:
+    return np.sqrt(_variance(a, axis, dtype, None, *rest, **keywords), out=out)
+
+
+def _count(a: Any, axis: Any, keepdims: bool, mask: dict[str, Any]) -> Any:
+    return np.sum(np.broadcast_to(mask.get("where", True), objects(a).shape), axis, keepdims=keepdims)
+
+
+def _trace(
+    a: Any, offset: int = 0, axis1: int = 0, axis2: int = 1, dtype: Any = None, out: Any = None
+) -> Any:
+    return np.sum(symbol_array(a).diagonal(offset, axis1, axis2), -1, dtype, out)
+
+
+def _round(a: Any, decimals: int = 0, out: Any = None) -> Any:
+    def rounded(item: Any) -> Any:
+        return round(as_number(item), decimals) if isinstance(item, Symbol) else np.round(item, decimals)
+
+    a = symbol_array(a)
+    return np.positive(symbol_array(np.frompyfunc(rounded, 1, 1)(items(a)), type_of_items(a)), out=out)
+
+
+def _along_axis(func1d: Callable[..., Any], axis: int, arr: Any, *arguments: Any, **keywords: Any) -> Any:
+    """All results are cast to the type of the first."""
+    types: list[type] = []
+
+    def on_objects(row: Any) -> Any:
+        result = func1d(symbol_array(row, type_of_items(arr)), *arguments, **keywords)
+        types.append(type_of_items(result))
+        return items(result)
+
+    return symbol_array(_apply_along_axis(on_objects, axis, items(arr)), types[0])
 
 
 def _logsumexp(a: Any, axis: Any = None, b: Any = 1, keepdims: bool = False) -> Any:
@@ -168,43 +225,19 @@ REPLACEMENTS: dict[Callable[..., Any], Callable[..., Any]] = {
     np.linalg.det: _determinant,
     distance.cdist: _cdist,
     distance.pdist: _pdist,
-    np.sinc: lambda x: where(x == 0, 1, np.sin(np.pi * x) / (np.pi * x)),
-    np.count_nonzero: lambda a, axis=None, keepdims=False: np.sum(a != 0, axis=axis, keepdims=keepdims),
-    np.isclose: lambda a, b, rtol=1e-5, atol=1e-8: np.abs(np.subtract(a, b)) <= atol + rtol * np.abs(b),
-    **dict.fromkeys(
-        (np.round, np.around), lambda a, decimals=0: wrapped(np.frompyfunc(round, 2, 1)(objects(a), decimals))
+    np.sinc: lambda x: where((y := symbol_array(x)) == 0, 1, np.sin(np.pi * y) / (np.pi * y)),
+    np.count_nonzero: lambda a, axis=None, keepdims=False: np.sum(
+        symbol_array(a) != 0, axis, keepdims=keepdims
     ),
+    np.isclose: lambda a, b, rtol=1e-5, atol=1e-8: np.abs(np.subtract(a, b)) <= atol + rtol * np.abs(b),
+    np.mean: _mean,
+    np.var: _variance,
+    np.std: _deviation,
+    np.trace: _trace,
+    np.round: _round,
+    np.around: _round,
+    np.apply_along_axis: _along_axis,
     special.logsumexp: _logsumexp,
     special.softmax: _softmax,
     special.log_softmax: lambda x, axis=None: symbol_array(x) - _logsumexp(x, axis, keepdims=True),
 }
-_CREATORS = {
-    np.zeros_like: _like(0),
-    np.empty_like: _like(0),
-    np.ones_like: _like(1),
-    np.full_like: _full_like,
-}
-_NEED_NUMBERS = {
-    *(np.sort, np.argsort, np.argmax, np.argmin, np.partition, np.argpartition, np.unique, np.searchsorted),
-    *(np.median, np.percentile, np.quantile, np.nonzero, np.histogram, np.polyfit, np.roots, np.cov),
-    *(np.nan_to_num, np.nansum, np.nanmean, np.nanmax, np.nanmin, np.allclose, np.array_equal),
-    *(np.linalg.solve, np.linalg.inv, np.linalg.pinv, np.linalg.lstsq, np.linalg.cholesky, np.linalg.svd),
-    *(np.linalg.eig, np.linalg.eigh, np.linalg.eigvals, np.linalg.eigvalsh, np.linalg.qr, np.linalg.slogdet),
-}
-_EMPTY = np.empty(0)
-
-
-def call_function(function: Any, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-    """What `__array_function__` does."""
-    if function in _CREATORS:
-        return _CREATORS[function](*arguments, **keywords)
-    if function in REPLACEMENTS or function in _NEED_NUMBERS:
-        symbol = next(symbols_in([*arguments, *keywords.values()]), None)
-        if symbol is not None and function in REPLACEMENTS:
-            return REPLACEMENTS[function](*arguments, **keywords)
-        if symbol is not None:
-            name = f"{function.__module__}.{function.__name__}".removeprefix("numpy.")
-            symbol.trace.refuse(advice.for_function(name))
-        arguments = tuple(map(plain, arguments))
-    by_numpy_itself = _EMPTY.__array_function__(function, (np.ndarray,), arguments, keywords)
-    return wrapped(by_numpy_itself)

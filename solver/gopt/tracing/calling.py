@@ -8,10 +8,11 @@ import numpy as np
 
 from gopt.errors import InputError
 from gopt.tracing import advice
-from gopt.tracing.arrays import objects, symbol_array
+from gopt.tracing.arrays import SymbolArray, items, objects, symbol_array
 from gopt.tracing.places import Place, origin_of
+from gopt.tracing.shadows import Room
 from gopt.tracing.stand_ins import standing_in
-from gopt.tracing.symbols import Condition, Symbol, is_scalar, position_of
+from gopt.tracing.symbols import Symbol, is_scalar, is_truth, position_of
 from gopt.tracing.trace import Trace
 
 
@@ -22,6 +23,14 @@ class Call(NamedTuple):
     function: Callable[..., Any]
     arguments: tuple[Any, ...] = ()
     is_compared_with_zero: bool = False
+    returns_gradient: bool = False  # after its value
+
+    def value_in(self, returned: Any) -> Any:
+        if not self.returns_gradient:
+            return returned
+        if not isinstance(returned, tuple | list) or len(returned) != 2:
+            raise self.error("must return its value and its gradient, as jac is True")
+        return returned[0]
 
     def error(self, cause: str) -> InputError:
         """About the function as a whole."""
@@ -41,11 +50,13 @@ def expressions_of(call: Call, trace: Trace, own_error: Exception | None) -> lis
         raise _unsuited(call, error) from error
     if trace.refusal is not None:  # the function caught it, and went on in one branch
         raise trace.refusal
-    values = list(objects(returned).flat)
+    values = list((items if isinstance(returned, SymbolArray) else objects)(returned).flat)
     for value in values:
         if not is_scalar(value):
             raise call.error(f"must return a number or a flat array of numbers, not {type(value).__name__}")
-        if call.is_compared_with_zero and isinstance(value, Condition):  # True and False are both >= 0
+        if (
+            call.is_compared_with_zero and isinstance(value, Symbol) and is_truth(value)
+        ):  # True and False are both >= 0
             raise call.error(
                 "returns a comparison, but its value is compared with 0; write a - b for a >= b or a == b"
             )
@@ -57,25 +68,25 @@ def expressions_of(call: Call, trace: Trace, own_error: Exception | None) -> lis
 def _returned(call: Call, trace: Trace) -> Any:
     function = getattr(call.function, "py_func", call.function)  # the source of what Numba compiles
 
-    def attempt() -> Any:
+    def attempt(room: Room) -> Any:
         x = [Symbol(trace, trace.graph.variable(index)) for index in range(trace.variable_count)]
-        with np.errstate(all="ignore"):
-            return function(symbol_array(x), *call.arguments)
+        trace.limits.clear()
+        with standing_in(function, room), np.errstate(all="ignore"):
+            return call.value_in(function(symbol_array(x), *call.arguments))
 
     try:
-        with standing_in(function, keeps_room=False):
-            return attempt()
+        return attempt(Room.BLANK)
     except Exception:
         if trace.refusal is None:
             # Its np.zeros may have been meant for numbers, and have gone to code that takes nothing else.
             with contextlib.suppress(Exception):
-                return attempt()
+                return attempt(Room.NONE)
             trace.refusal = None
         elif trace.wanted_a_float:
             # Or its np.array([1.0, 0.0]) may have been meant for symbols.
             first, trace.refusal = trace.refusal, None
-            with contextlib.suppress(Exception), standing_in(function, keeps_room=True):
-                return attempt()
+            with contextlib.suppress(Exception):
+                return attempt(Room.ALL)
             trace.refusal = trace.refusal or first
         raise
 

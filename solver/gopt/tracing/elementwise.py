@@ -1,8 +1,7 @@
-"""NumPy's and SciPy's ufuncs on single values, of which at least one is a symbol."""
+"""NumPy's and SciPy's ufuncs on single real numbers or truth values, of which at least one is a symbol."""
 
 import functools
 import math
-import operator
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -13,8 +12,8 @@ from scipy import special
 from gopt.model import conditions
 from gopt.model.operators import Operator
 from gopt.readers.operations import FUNCTIONS, normal_distribution
-from gopt.tracing import advice
-from gopt.tracing.symbols import Symbol, applied, as_number, built, choose, constant, is_truth, truth
+from gopt.tracing import advice, symbols
+from gopt.tracing.symbols import Symbol, applied, as_number, built, choose, constant, truth
 
 Rule = Callable[..., Any]
 
@@ -24,8 +23,6 @@ def _extreme(kind: Operator, neutral: float) -> Rule:
         for one, other in ((left, right), (right, left)):
             if isinstance(one, float) and one == neutral:
                 return other
-        if is_truth(left) and is_truth(right):
-            return left | right if kind is Operator.MAX else left & right
         return applied(kind, left, right)
 
     return rule
@@ -33,17 +30,6 @@ def _extreme(kind: Operator, neutral: float) -> Rule:
 
 def _logical(build: Callable[..., int]) -> Rule:
     return lambda *operands: built(build, *map(truth, operands), is_condition=True)
-
-
-def _bitwise(logical: np.ufunc) -> Rule:
-    def rule(*operands: Any) -> Any:
-        if not all(map(is_truth, operands)):
-            next(each for each in operands if isinstance(each, Symbol)).trace.refuse(
-                "&, |, ^ and ~ are for comparisons; write (a < b) & (c < d) in brackets, and ** for a power"
-            )
-        return logical(*operands)
-
-    return rule
 
 
 def _of_a_variable(name: str, answer: bool) -> Rule:
@@ -58,11 +44,11 @@ def _of_a_variable(name: str, answer: bool) -> Rule:
     return rule
 
 
-def _sign(x: Symbol) -> Any:
+def _sign(x: Any) -> Any:
     return as_number(x > 0) - as_number(x < 0)
 
 
-def _rint(x: Symbol) -> Any:
+def _rint(x: Any) -> Any:
     """Halves go to the even neighbour."""
     return np.floor(x / 2 + 0.25) + np.ceil(x / 2 - 0.25)
 
@@ -100,17 +86,16 @@ RULES: dict[np.ufunc, Rule] = {
         getattr(np, name, None) or getattr(special, name): functools.partial(applied, function)
         for name, function in FUNCTIONS.items()
     },
-    np.add: operator.add,
-    np.subtract: operator.sub,
-    np.multiply: operator.mul,
-    np.divide: operator.truediv,
-    np.power: operator.pow,
-    np.float_power: operator.pow,
-    np.negative: operator.neg,
-    np.positive: operator.pos,
-    np.conjugate: operator.pos,
-    np.absolute: abs,
-    np.fabs: lambda x: abs(as_number(x)),
+    np.add: symbols.add,
+    np.subtract: symbols.subtract,
+    np.multiply: symbols.multiply,
+    np.divide: symbols.divide,
+    np.power: symbols.power,
+    np.float_power: symbols.power,
+    np.negative: symbols.negative,
+    np.positive: as_number,
+    np.conjugate: as_number,
+    **dict.fromkeys((np.absolute, np.fabs), functools.partial(applied, Operator.ABS)),
     np.square: lambda x: x**2,
     np.reciprocal: lambda x: 1 / x,
     np.cbrt: lambda x: np.maximum(x, 0) ** Fraction(1, 3) - np.maximum(-x, 0) ** Fraction(1, 3),
@@ -128,7 +113,7 @@ RULES: dict[np.ufunc, Rule] = {
     np.minimum: _minimum,
     np.fmax: _maximum,
     np.fmin: _minimum,
-    np.ceil: math.ceil,
+    np.ceil: functools.partial(built, conditions.ceiling),
     np.trunc: lambda x: np.floor(np.maximum(x, 0)) + np.ceil(np.minimum(x, 0)),
     np.rint: _rint,
     np.floor_divide: lambda x, y: np.floor(x / y),
@@ -137,20 +122,16 @@ RULES: dict[np.ufunc, Rule] = {
     np.sign: _sign,
     np.copysign: lambda x, y: abs(x) * choose(y < 0, -1, 1),
     np.heaviside: lambda x, at_zero: as_number(x > 0) + (x == 0) * at_zero,
-    np.less: operator.lt,
-    np.less_equal: operator.le,
-    np.greater: operator.gt,
-    np.greater_equal: operator.ge,
-    np.equal: operator.eq,
-    np.not_equal: operator.ne,
+    np.less: symbols.less,
+    np.less_equal: symbols.less_equal,
+    np.greater: lambda x, y: symbols.less(y, x),
+    np.greater_equal: lambda x, y: symbols.less_equal(y, x),
+    np.equal: symbols.equal,
+    np.not_equal: symbols.not_equal,
     np.logical_and: _logical(conditions.both),
     np.logical_or: _logical(conditions.either),
     np.logical_xor: _logical(conditions.unequal),
     np.logical_not: _logical(conditions.negation),
-    np.bitwise_and: _bitwise(np.logical_and),
-    np.bitwise_or: _bitwise(np.logical_or),
-    np.bitwise_xor: _bitwise(np.logical_xor),
-    np.invert: _bitwise(np.logical_not),
     np.isfinite: _of_a_variable("isfinite", True),
     np.isinf: _of_a_variable("isinf", False),
     np.isnan: _of_a_variable("isnan", False),
@@ -175,12 +156,15 @@ RULES: dict[np.ufunc, Rule] = {
     special.pseudo_huber: lambda delta, r: delta * np.sqrt(delta**2 + r**2) - delta**2 + 0 * np.sqrt(delta),
 }
 
-
-def at_values(ufunc: np.ufunc, *values: Any) -> Any:
-    symbols = [each for each in values if isinstance(each, Symbol)]
-    if not symbols:
-        return ufunc(*(each if is_truth(each) else float(each) for each in values))
-    if ufunc not in RULES:
-        symbols[0].trace.refuse(advice.for_function(ufunc.__name__))
-    # NumPy's numbers would hand each operator back to its ufunc, without end.
-    return RULES[ufunc](*(each.item() if isinstance(each, np.generic) else each for each in values))
+# What these mean where NumPy computes in truth values.
+ON_TRUTHS: dict[np.ufunc, Rule] = {
+    **dict.fromkeys((np.add, np.maximum, np.fmax, np.bitwise_or), RULES[np.logical_or]),
+    **dict.fromkeys((np.minimum, np.fmin, np.bitwise_and), RULES[np.logical_and]),
+    np.absolute: truth,
+    np.floor: truth,
+    np.ceil: truth,
+    np.trunc: truth,
+    np.multiply: lambda x, y: symbols.multiply(x, y).typed(np.bool_),
+    np.bitwise_xor: RULES[np.logical_xor],
+    np.invert: RULES[np.logical_not],
+}

@@ -3,67 +3,103 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from gopt.errors import InputError
 from gopt.model.collector import collector_paused
 from gopt.model.graph import Graph
 from gopt.model.model import Constraint, Model, Variable
-from gopt.tracing.agreement import Sample
+from gopt.tracing.agreement import Agreement
 from gopt.tracing.arguments import Rows, extra_arguments, rows_from, variables_from
 from gopt.tracing.calling import Call, expressions_of
+from gopt.tracing.enclosures import require_limits
+from gopt.tracing.sampling import Box
 from gopt.tracing.sums import with_whole_sums
 from gopt.tracing.trace import Trace, exact_number
 
 
-def minimisation_model(
-    fun: Any, bounds: Any, constraints: Any = (), integrality: Any = None, x0: Any = None, args: Any = ()
-) -> Model:
+class Traced(NamedTuple):
+    model: Model
+    agreements: list[Agreement]  # one for each function, and the first for `fun`
+
+    @property
+    def calls(self) -> int:
+        """Of `fun`, on plain numbers."""
+        return self.agreements[0].calls
+
+    def require_agreement_at(self, point: Sequence[float]) -> None:
+        for agreement in self.agreements:
+            agreement.require_at(np.array(point, float))
+
+
+def traced_minimisation(
+    fun: Any,
+    bounds: Any,
+    constraints: Any = (),
+    integrality: Any = None,
+    x0: Any = None,
+    args: Any = (),
+    returns_gradient: bool = False,
+) -> Traced:
     """The arguments are those of `gopt.minimize`."""
     variables = variables_from(bounds, integrality, x0)
-    objective = Call("fun", fun, extra_arguments(fun, args))
-    return _model(_name_of(fun), variables, objective, list(rows_from(constraints, len(variables))))
+    objective = Call("fun", fun, extra_arguments(fun, args), returns_gradient=returns_gradient)
+    return _traced(_name_of(fun), variables, objective, list(rows_from(constraints, len(variables))))
 
 
-def system_model(fun: Any, bounds: Any, args: Any = ()) -> Model:
+def traced_system(fun: Any, bounds: Any, args: Any = ()) -> Traced:
     """Each value of `fun(x, *args)` must be zero. There is no objective."""
     equations = Rows("fun", Call("fun", fun, extra_arguments(fun, args), is_compared_with_zero=True), 0, 0)
-    return _model(_name_of(fun), variables_from(bounds), None, [equations])
+    return _traced(_name_of(fun), variables_from(bounds), None, [equations])
+
+
+def minimisation_model(*arguments: Any, **keywords: Any) -> Model:
+    return traced_minimisation(*arguments, **keywords).model
 
 
 @collector_paused()
-def _model(name: str, variables: tuple[Variable, ...], call: Call | None, all_rows: list[Rows]) -> Model:
-    trace = Trace(len(variables))
-    values = _values(call, trace, variables) if call else [trace.graph.number(0)]
+def _traced(name: str, variables: tuple[Variable, ...], call: Call | None, all_rows: list[Rows]) -> Traced:
+    tracer = _Tracer(variables)
+    values = tracer.values(call) if call else [tracer.graph.number(0)]
     if call and len(values) != 1:
         raise call.error(f"must return one number, not {len(values)}")
-    constraints = [constraint for rows in all_rows for constraint in _constraints(rows, trace, variables)]
-    graph, (objective, *bodies) = with_whole_sums(trace.graph, [*values, *(row.body for row in constraints)])
+    constraints = [constraint for rows in all_rows for constraint in tracer.constraints(rows)]
+    graph, (objective, *bodies) = with_whole_sums(tracer.graph, [*values, *(row.body for row in constraints)])
     moved = tuple(replace(row, body=body) for row, body in zip(constraints, bodies, strict=True))
     model = Model(name, graph, variables, moved, objective, declared_constraints=len(moved))
-    return replace(model, digest=_digest(model))
+    return Traced(replace(model, digest=_digest(model)), tracer.agreements)
 
 
-def _values(call: Call, trace: Trace, variables: Sequence[Variable]) -> list[int]:
-    if not callable(call.function):
-        raise InputError(f"{call.label} must be a function, not {type(call.function).__name__}")
-    # Numbers go first, so that whatever the function imports, compiles or caches never meets a stand-in.
-    sample = Sample(call, variables)
-    expressions = expressions_of(call, trace, sample.error)
-    sample.require_agreement(trace.graph, expressions)
-    return expressions
+class _Tracer:
+    """Of all the functions of one model."""
 
+    def __init__(self, variables: tuple[Variable, ...]) -> None:
+        self._trace, self._box = Trace(len(variables)), Box(variables)
+        self.graph = self._trace.graph
+        self.agreements: list[Agreement] = []
 
-def _constraints(rows: Rows, trace: Trace, variables: Sequence[Variable]) -> list[Constraint]:
-    """The second value of the first constraint is named constraints[0][1]."""
-    if isinstance(rows.body, Call):
-        bodies = _values(rows.body, trace, variables)
-    else:
-        bodies = [_matrix_row(trace.graph, rows.body, index) for index in range(rows.body.shape[0])]
-    return [
-        Constraint(rows.label if len(bodies) == 1 else f"{rows.label}[{index}]", body, *sides)
-        for index, (body, sides) in enumerate(zip(bodies, rows.sides(len(bodies)), strict=True))
-    ]
+    def values(self, call: Call) -> list[int]:
+        if not callable(call.function):
+            raise InputError(f"{call.label} must be a function, not {type(call.function).__name__}")
+        agreement = Agreement(call, self._box)
+        expressions = expressions_of(call, self._trace, agreement.error)
+        require_limits(self._trace, self._box.variables)
+        agreement.require_in_box(self._trace, expressions)
+        self.agreements.append(agreement)
+        return expressions
+
+    def constraints(self, rows: Rows) -> list[Constraint]:
+        """The second value of the first constraint is named constraints[0][1]."""
+        if isinstance(rows.body, Call):
+            bodies = self.values(rows.body)
+        else:
+            bodies = [_matrix_row(self.graph, rows.body, index) for index in range(rows.body.shape[0])]
+        return [
+            Constraint(rows.label if len(bodies) == 1 else f"{rows.label}[{index}]", body, *sides)
+            for index, (body, sides) in enumerate(zip(bodies, rows.sides(len(bodies)), strict=True))
+        ]
 
 
 def _matrix_row(graph: Graph, matrix: Any, index: int) -> int:

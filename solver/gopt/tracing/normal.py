@@ -1,6 +1,7 @@
 """scipy.stats.norm on symbols. Its own code sorts the values by where they fall."""
 
 import contextlib
+import functools
 import math
 import sys
 from collections.abc import Callable, Iterator
@@ -9,7 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from gopt.tracing.arrays import any_symbol, plain, symbol_array
+from gopt.tracing.arrays import symbol_array
+from gopt.tracing.overrides import Method, overriding
+from gopt.tracing.shadows import Rehearsal
 
 ROOT_OF_TWO_PI = math.sqrt(2 * math.pi)
 
@@ -26,20 +29,17 @@ _METHODS: dict[str, Callable[[Any, Any], Any]] = {
 
 @contextlib.contextmanager
 def normal_on_symbols() -> Iterator[None]:
-    """Its class overrides the methods that it inherits. scipy.stats is too slow to import for nothing."""
-    kind = type(sys.modules["scipy.stats"].norm) if "scipy.stats" in sys.modules else None
+    """scipy.stats is too slow to import for nothing."""
     with contextlib.ExitStack() as undo:
-        for name in _METHODS.keys() - vars(kind).keys() if kind else ():
-            setattr(kind, name, _method(name, getattr(kind, name)))
-            undo.callback(delattr, kind, name)
+        for name in _METHODS if "scipy.stats" in sys.modules else ():
+            kind = type(sys.modules["scipy.stats"].norm)
+            undo.enter_context(overriding(kind, name, functools.partial(_method, name)))
         yield
 
 
-def _method(name: str, original: Callable[..., Any]) -> Callable[..., Any]:
-    def method(self: Any, x: Any, loc: Any = 0, scale: Any = 1) -> Any:
-        if not any_symbol([x, loc, scale]):
-            return original(self, plain(x), plain(loc), plain(scale))
-        x, loc, scale = map(symbol_array, (x, loc, scale))
-        return _METHODS[name]((x - loc) / scale, scale) + 0 * np.log(scale)  # the scale must be positive
-
-    return method
+def _method(name: str, original: Method, self: Any, x: Any, loc: Any = 0, scale: Any = 1) -> Any:
+    rehearsal = Rehearsal(original, (self, x, loc, scale), {})
+    if rehearsal.symbol is None:
+        return rehearsal.result
+    x, loc, scale = symbol_array(x), symbol_array(loc), symbol_array(scale, np.float64)
+    return _METHODS[name]((x - loc) / scale, scale) + 0 * np.log(scale)  # the scale must be positive

@@ -1,10 +1,11 @@
 """Where in the user's code something happened."""
 
+import inspect
 import linecache
 import os
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import FrameType
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 
 # The standard library, the installed packages, and gopt wherever it is.
 _FOLDERS = (Path(os.__file__).parent, Path(np.__file__).parents[1], Path(__file__).parents[1])
-_LIBRARIES = tuple(f"{folder}{os.sep}" for folder in _FOLDERS)
+_LIBRARIES = (*(f"{folder}{os.sep}" for folder in _FOLDERS), "<frozen")
 
 
 class Place(NamedTuple):
@@ -31,17 +32,45 @@ class Place(NamedTuple):
 
 
 def is_library(frame: FrameType) -> bool:
-    return frame.f_code.co_filename.startswith((*_LIBRARIES, "<frozen"))
+    return is_library_file(frame.f_code.co_filename)
+
+
+def is_library_file(path: str) -> bool:
+    return path.startswith(_LIBRARIES)
+
+
+def caller() -> FrameType:
+    """The code that asked for whatever this package is doing."""
+    frame = sys._getframe(1)
+    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+    return frame
+
+
+def package_of(frame: FrameType) -> str:
+    return frame.f_globals.get("__name__", "").partition(".")[0]
 
 
 def here() -> Place | None:
     """The line that the traced function has reached."""
-    frames = []
+    return _innermost(_frames_of_the_call())
+
+
+def term_here() -> str:
+    """The source of the operation that the traced function has reached, if it is known and on one line."""
+    frame = next((frame for frame, _ in _frames_of_the_call() if not is_library(frame)), None)
+    span = frame and inspect.getframeinfo(frame, context=0).positions
+    if not frame or not span or span.lineno is None or span.lineno != span.end_lineno:
+        return ""
+    line = linecache.getline(frame.f_code.co_filename, span.lineno)
+    return line.encode()[span.col_offset : span.end_col_offset].decode(errors="replace")
+
+
+def _frames_of_the_call() -> Iterator[tuple[FrameType, int]]:
     for frame, line in traceback.walk_stack(sys._getframe()):
         if frame.f_globals.get("__name__") == "gopt.tracing.calling":
-            break
-        frames.append((frame, line))
-    return _innermost(frames)
+            return
+        yield frame, line
 
 
 def origin_of(error: BaseException) -> Place | None:
@@ -54,7 +83,7 @@ def _innermost(frames: Iterable[tuple[FrameType, int]]) -> Place | None:
     for frame, line in frames:
         if not is_library(frame):
             return Place(frame.f_code.co_filename, line, called)
-        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        package = package_of(frame)
         if package != "gopt" and not frame.f_code.co_name.startswith(("_", "<")):
             called = f"{package}'s {frame.f_code.co_name}"
         if package not in ("gopt", "numpy"):

@@ -1,4 +1,4 @@
-"""A few functions that NumPy's protocols do not reach, replaced while the user's function runs.
+"""NumPy's functions, replaced while the user's function runs: its protocols do not reach every call.
 
 Without this, np.zeros(3) could take no symbol, and np.array([a, b]) and np.max([a, b]) would look at values.
 In any other thread, and at any other time, a stand-in only calls its original.
@@ -9,8 +9,7 @@ import functools
 import inspect
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from types import FrameType
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,80 +18,103 @@ from scipy import special
 from scipy.spatial import distance
 
 from gopt.tracing.array_functions import REPLACEMENTS
-from gopt.tracing.arrays import SymbolArray, any_symbol, plain, symbol_array, this_thread, with_room, wrapped
+from gopt.tracing.arrays import (
+    SymbolArray,
+    any_symbol,
+    converted,
+    is_ours,
+    nested,
+    plain,
+    symbol_array,
+    with_room,
+)
+from gopt.tracing.containers import containers_on_symbols
+from gopt.tracing.function_calls import ABOUT_SHAPE, call_function
 from gopt.tracing.normal import normal_on_symbols
-from gopt.tracing.places import is_library
+from gopt.tracing.places import caller, is_library, is_library_file, package_of
+from gopt.tracing.shadows import Function, Rehearsal, Room, this_thread, tracing_with
 from gopt.tracing.sparse_products import sparse_products_on_symbols
-from gopt.tracing.symbols import is_scalar
-
-Function = Callable[..., Any]
 
 _lock = threading.RLock()
 
 
-def _converted(original: Function, *arguments: Any, **keywords: Any) -> Any:
-    result = original(*arguments, **keywords)
-    if (
-        type(result) is np.ndarray
-        and result.dtype == object
-        and result.size
-        and all(map(is_scalar, result.flat))
-    ):
-        return result.view(SymbolArray)
-    return result
+def _conversion(original: Function, *arguments: Any, **keywords: Any) -> Any:
+    """np.array and its like. Their result mostly holds data, and a view must stay as it is, to share them."""
+    value = arguments[0] if arguments else keywords.pop("object" if "object" in keywords else "a")
+    dtype, *rest = arguments[1:] or [keywords.pop("dtype", None)]
+    if package_of(caller()) == "scipy" and not any_symbol(value):
+        return original(nested(_for_compiled_code, value), dtype, *rest, **keywords)
+    if not is_ours(value) or (dtype == np.dtype(object) and not isinstance(value, SymbolArray)):
+        result = original(value, dtype, *rest, **keywords)
+        is_new = not isinstance(value, np.ndarray) or not np.may_share_memory(result, value)
+        return with_room(result) if this_thread.room is Room.ALL and is_new and _is_for_the_user() else result
+    return converted(symbol_array(value), dtype, lambda array, to: original(array, to, *rest, **keywords))
 
 
-def _created(original: Function, *arguments: Any, **keywords: Any) -> Any:
+def _for_compiled_code(value: Any) -> Any:
+    """What SciPy wrote to the copy would be lost."""
+    copy = plain(value)
+    if copy is not value:
+        copy.flags.writeable = False
+    return copy
+
+
+def _creation(original: Function, *arguments: Any, **keywords: Any) -> Any:
     """The user's new arrays of floats can hold symbols. A library's, or an import's, stay as they are."""
-    result = _converted(original, *arguments, **keywords)
-    return with_room(result) if _is_users(sys._getframe(2)) else result
+    result = _dispatched(original, *arguments, **keywords)
+    return with_room(result) if this_thread.room is not Room.NONE and _is_for_the_user() else result
 
 
-def _filled(original: Function, *arguments: Any, **keywords: Any) -> Any:
-    """Such an array mostly holds data. A view must stay as it is, to share them."""
-    result = _converted(original, *arguments, **keywords)
-    if not (this_thread.keeps_room and _is_users(sys._getframe(2))) or type(result) is not np.ndarray:
-        return result
-    inputs = [each for each in (*arguments, *keywords.values()) if isinstance(each, np.ndarray)]
-    return result if any(np.may_share_memory(result, each) for each in inputs) else with_room(result)
+def _full(original: Function, shape: Any, fill_value: Any, *arguments: Any, **keywords: Any) -> Any:
+    if not is_ours(fill_value):
+        return _creation(original, shape, fill_value, *arguments, **keywords)
+    return Rehearsal(original, (shape, fill_value, *arguments), keywords).laid_out(fill_value)
 
 
-def _is_users(frame: FrameType) -> bool:
+def _copy(original: Function, *arguments: Any, **keywords: Any) -> Any:
+    result = _dispatched(original, *arguments, **keywords)
+    has_room = this_thread.room is Room.ALL and _is_for_the_user() and result.flags.writeable
+    return with_room(result) if has_room else result
+
+
+def _dispatched(original: Function, *arguments: Any, **keywords: Any) -> Any:
+    """NumPy does not look for symbols in a list, and SciPy does not look at all."""
+    if is_ours([*arguments, *keywords.values()]):
+        return call_function(original, arguments, keywords)
+    return original(*arguments, **keywords)
+
+
+def _is_for_the_user() -> bool:
+    frame = sys._getframe(1)
+    while frame.f_back is not None and frame.f_globals is globals():
+        frame = frame.f_back
     return not is_library(frame) and frame.f_code.co_name != "<module>"
-
-
-def _with_lists_as_arrays(original: Function, *arguments: Any, **keywords: Any) -> Any:
-    return original(*(symbol_array(each) if any_symbol(each) else each for each in arguments), **keywords)
-
-
-def _replaced(original: Function, *arguments: Any, **keywords: Any) -> Any:
-    if any_symbol([*arguments, *keywords.values()]):
-        return wrapped(REPLACEMENTS[original](*arguments, **keywords))
-    return original(*map(plain, arguments), **keywords)
 
 
 def _stand_in(original: Function, behaviour: Function) -> Function:
     @functools.wraps(original)
     def stand_in(*arguments: Any, **keywords: Any) -> Any:
-        if this_thread.is_tracing:
-            return behaviour(original, *arguments, **keywords)
-        return original(*arguments, **keywords)
+        if this_thread.room is None:
+            return original(*arguments, **keywords)
+        return behaviour(original, *arguments, **keywords)
 
     return stand_in
 
 
+_NAMESPACES = [vars(module) for module in (np, np.linalg, scipy.linalg, special, distance)]
+_DISPATCHING = {each for names in _NAMESPACES for each in names.values() if type(each) is type(np.sum)}
 _BEHAVIOURS: dict[Function, list[Function]] = {
-    _converted: [np.asanyarray, np.concatenate, np.stack, np.cumsum],
-    _filled: [np.array, np.asarray, np.copy, np.diag],
-    _created: [
-        *(np.zeros, np.ones, np.empty, np.full, np.eye, np.identity),
+    _dispatched: [*(_DISPATCHING - ABOUT_SHAPE), *REPLACEMENTS],
+    _conversion: [
+        *(np.array, np.asarray, np.asanyarray, np.asarray_chkfinite),
+        *(np.ascontiguousarray, np.asfortranarray, np.require),
+    ],
+    _copy: [np.copy, np.diag],
+    _creation: [
+        *(np.zeros, np.ones, np.empty, np.eye, np.identity),
         *(np.zeros_like, np.ones_like, np.empty_like, np.full_like),
     ],
-    _with_lists_as_arrays: [np.max, np.min, np.amax, np.amin, np.ptp, np.sum, np.mean, np.any, np.all],
-    _replaced: [
-        *(np.where, np.select, np.clip, np.interp, np.linalg.norm, np.linalg.det, scipy.linalg.norm),
-        *(special.logsumexp, special.softmax, special.log_softmax, distance.cdist, distance.pdist),
-    ],
+    _full: [np.full],
 }
 _STAND_INS = {
     id(original): _stand_in(original, behaviour)
@@ -102,26 +124,28 @@ _STAND_INS = {
 
 
 @contextlib.contextmanager
-def standing_in(function: Function, keeps_room: bool) -> Iterator[None]:
-    """In NumPy and SciPy, and in the function's own module, which may have imported them by name."""
-    namespaces = [*map(vars, (np, np.linalg, scipy.linalg, special, distance)), _globals_of(function)]
-    with _lock, normal_on_symbols(), sparse_products_on_symbols():
-        before = this_thread.is_tracing, this_thread.keeps_room  # the function may itself call gopt
+def standing_in(function: Function, room: Room) -> Iterator[None]:
+    """In NumPy and SciPy, and in the user's modules, which may have imported them by name."""
+    with _lock, normal_on_symbols(), sparse_products_on_symbols(), containers_on_symbols():
         replaced = [
             (namespace, name, value)
-            for namespace in namespaces
+            for namespace in (*_NAMESPACES, *_users_namespaces(), _globals_of(function))
             for name, value in list(namespace.items())
             if id(value) in _STAND_INS
         ]
         try:
-            this_thread.is_tracing, this_thread.keeps_room = True, keeps_room
             for namespace, name, original in replaced:
                 namespace[name] = _STAND_INS[id(original)]
-            yield
+            with tracing_with(room):
+                yield
         finally:
             for namespace, name, original in replaced:
                 namespace[name] = original
-            this_thread.is_tracing, this_thread.keeps_room = before
+
+
+def _users_namespaces() -> list[dict[str, Any]]:
+    namespaces = (vars(each) for each in list(sys.modules.values()) if type(each) is type(sys))
+    return [each for each in namespaces if each.get("__file__") and not is_library_file(each["__file__"])]
 
 
 def _globals_of(function: Any) -> dict[str, Any]:

@@ -1,4 +1,8 @@
-"""A symbol stands for a number that depends on the variables. Its operators add to the graph."""
+"""A symbol stands for a number that depends on the variables. Its operators add to the graph.
+
+It has the type that the number would have: one of NumPy's, or one of Python's, as after `x.tolist()`.
+The functions here compute in real numbers. casts.py and loops.py add what the types change.
+"""
 
 import math
 import numbers
@@ -16,28 +20,24 @@ from gopt.tracing import advice
 from gopt.tracing.trace import Trace
 
 
-def _forward(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    """With an array on the other side, NumPy takes over and comes back through `__array_ufunc__`."""
-    return lambda self, other: operation(self, other) if is_scalar(other) else NotImplemented
-
-
-def _reflected(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    return _forward(lambda self, other: operation(other, self))
-
-
 def is_scalar(value: object) -> bool:
     return isinstance(value, (Symbol, float, int, np.bool_, numbers.Complex))
 
 
+def type_of(value: Any) -> type:
+    return value.scalar_type if type(value) is Symbol else type(value)
+
+
 def is_truth(value: object) -> bool:
-    return isinstance(value, Condition | bool | np.bool_)
+    return type_of(value) in (np.bool_, bool)
 
 
 def built(build: Callable[..., int], *operands: Any, is_condition: bool = False) -> "Symbol":
     """`build` takes the graph and the operands' places in it. At least one operand is a symbol."""
     trace = next(each.trace for each in operands if isinstance(each, Symbol))
     position = build(trace.graph, *(position_of(each, trace) for each in operands))
-    return (Condition if is_condition else Symbol)(trace, position)
+    trace.note_if_undefined(position)
+    return Symbol(trace, position, np.bool_ if is_condition else np.float64)
 
 
 def position_of(value: Any, trace: Trace) -> int:
@@ -56,29 +56,22 @@ def applied(operator: Operator, *operands: Any) -> "Symbol":
 
 
 def add(left: Any, right: Any) -> "Symbol":
-    _require_a_number(left, right)
     return built(lambda graph, *terms: graph.sum(terms), left, right)
 
 
 def subtract(left: Any, right: Any) -> "Symbol":
-    _require_a_number(left, right)
     return built(Graph.subtract, left, right)
 
 
-def _require_a_number(left: Any, right: Any) -> None:
-    if is_truth(left) and is_truth(right):
-        (left if isinstance(left, Symbol) else right).trace.refuse(
-            "NumPy does not add or subtract comparisons as numbers; write a | b, or 1*a + 1*b to count them"
-        )
+def negative(value: Any) -> "Symbol":
+    return built(Graph.negate, value)
 
 
 def multiply(left: Any, right: Any) -> "Symbol":
-    return built(Graph.multiply, left, right, is_condition=is_truth(left) and is_truth(right))
+    return built(Graph.multiply, left, right)
 
 
 def divide(left: Any, right: Any) -> "Symbol":
-    if not isinstance(right, Symbol) and right == 0:
-        return Symbol(left.trace, left.trace.fault("the result depends on a division by the constant 0"))
     return built(Graph.divide, left, right)
 
 
@@ -101,7 +94,7 @@ def _where_defined(answer: np.bool_, symbol: "Symbol") -> Any:
     graph = symbol.trace.graph
     if not any(may_be_undefined(graph.nodes[part]) for part in graph.reachable([symbol.position])):
         return answer
-    return Condition(symbol.trace, (0 * symbol + int(answer)).position)
+    return add(multiply(0, symbol), int(answer)).typed(np.bool_)
 
 
 less = _comparison(conditions.less, np.less)
@@ -111,14 +104,16 @@ not_equal = _comparison(conditions.unequal, np.not_equal)
 
 
 def truth(value: Any) -> Any:
-    return value if is_truth(value) else value != 0
+    if not isinstance(value, Symbol):
+        return bool(value)
+    return value.typed(np.bool_) if is_truth(value) else not_equal(value, 0)
 
 
 def as_number(value: Any) -> Any:
-    """A truth value as 0 or 1."""
-    if isinstance(value, Condition):
-        return Symbol(value.trace, value.position)
-    return float(value) if is_truth(value) else value
+    """As a real number, whatever its type: a truth value is 0 or 1."""
+    if isinstance(value, Symbol):
+        return value.typed(np.float64)
+    return int(value) if is_truth(value) else value
 
 
 def choose(condition: Any, then: Any, otherwise: Any) -> Any:
@@ -140,53 +135,33 @@ def constant(value: float | Fraction, trace: Trace) -> "Symbol":
 
 
 class Symbol:
-    __slots__ = ("position", "trace")
-    __array_ufunc__: ClassVar[Any]  # dispatch.py sets this, and the other hooks that NumPy looks for
+    """dispatch.py adds its operators, and the hooks that NumPy looks for."""
 
-    def __init__(self, trace: Trace, position: int) -> None:
-        self.trace, self.position = trace, position
+    __slots__ = ("position", "scalar_type", "trace")
+    __array_ufunc__: ClassVar[Any]
 
-    __add__, __radd__ = _forward(add), _reflected(add)
-    __sub__, __rsub__ = _forward(subtract), _reflected(subtract)
-    __mul__, __rmul__ = _forward(multiply), _reflected(multiply)
-    __truediv__, __rtruediv__ = _forward(divide), _reflected(divide)
-    __pow__, __rpow__ = _forward(power), _reflected(power)
-    __floordiv__, __rfloordiv__ = _forward(np.floor_divide), _reflected(np.floor_divide)
-    __mod__, __rmod__ = _forward(np.remainder), _reflected(np.remainder)
-    __and__, __rand__ = _forward(np.bitwise_and), _reflected(np.bitwise_and)
-    __or__, __ror__ = _forward(np.bitwise_or), _reflected(np.bitwise_or)
-    __xor__, __rxor__ = _forward(np.bitwise_xor), _reflected(np.bitwise_xor)
-    __lt__, __gt__ = _forward(less), _reflected(less)
-    __le__, __ge__ = _forward(less_equal), _reflected(less_equal)
-    __eq__, __ne__ = _forward(equal), _forward(not_equal)
+    def __init__(self, trace: Trace, position: int, scalar_type: type = np.float64) -> None:
+        self.trace, self.position, self.scalar_type = trace, position, scalar_type
 
-    def __divmod__(self, other: Any) -> tuple[Any, Any]:
-        return self // other, self % other
-
-    def __pos__(self) -> "Symbol":
-        return self
-
-    def __neg__(self) -> "Symbol":
-        return built(Graph.negate, self)
-
-    def __abs__(self) -> "Symbol":
-        return self if is_truth(self) else applied(Operator.ABS, self)
-
-    def __invert__(self) -> Any:
-        return np.invert(self)
+    def typed(self, scalar_type: type) -> "Symbol":
+        """The same value, which the type must be able to hold."""
+        return self if scalar_type is self.scalar_type else Symbol(self.trace, self.position, scalar_type)
 
     def __floor__(self) -> "Symbol":
-        return applied(Operator.FLOOR, self)
+        return applied(Operator.FLOOR, self).typed(int)
 
     def __ceil__(self) -> "Symbol":
-        return built(conditions.ceiling, self)
+        return built(conditions.ceiling, self).typed(int)
 
     def __trunc__(self) -> Any:
-        return np.trunc(self)
+        return np.trunc(as_number(self)).typed(int)
 
     def __round__(self, digits: int | None = None) -> Any:
+        if digits is not None and self.scalar_type not in (np.float64, float):
+            return np.round(self, digits)  # type: ignore[call-overload]
         scale = Fraction(10) ** (digits or 0)
-        return np.rint(self * scale) / scale
+        rounded = divide(np.rint(multiply(self, scale)), scale)
+        return rounded.typed(int if digits is None else self.scalar_type)
 
     # Each of these would have to give up the symbol for one of its values.
 
@@ -218,12 +193,6 @@ class Symbol:
     def __format__(self, specification: str) -> str:
         """A function may print its progress."""
         return repr(self)
-
-
-class Condition(Symbol):
-    """1 where it holds, and 0 elsewhere."""
-
-    __slots__ = ()
 
 
 numbers.Real.register(Symbol)  # for np.isscalar, and the user's own checks
