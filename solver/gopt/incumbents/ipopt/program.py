@@ -11,8 +11,8 @@ from gopt.compiling import Array
 from gopt.model.operators import Operator
 from gopt.model.tape import Tape, arguments_of
 
-# Within these, setting up and each iteration take under a second.
-MAX_ORDER = 6000  # of the linear system of an iteration: variables and rows
+# Within these, setting up and each iteration take about a second at most.
+MAX_ORDER = 4000  # of the linear system of an iteration: variables and rows
 MAX_SIZE = 100_000  # operations, and entries of that system
 
 
@@ -27,10 +27,13 @@ class NonlinearProgram:
     def operations(self) -> int:
         return len(self.tape.nodes) + len(self.tape.terms)
 
-    @functools.cached_property
+    @property
     def is_huge(self) -> bool:
-        size = self.tape.variable_count
-        return size + len(self.rows) > MAX_ORDER or self.operations + self._entries() > MAX_SIZE
+        return self.tape.variable_count + len(self.rows) > MAX_ORDER or self.has_many_entries
+
+    @property
+    def has_many_entries(self) -> bool:
+        return self.operations + self._entries() > MAX_SIZE
 
     @functools.cached_property
     def widths(self) -> Array:

@@ -28,8 +28,8 @@ OPTIONS = {
     "check_derivatives_for_naninf": "yes",  # its linear solver may never return from such a matrix
     "max_iter": MAX_ITERATIONS,
 }
-# MUMPS's matching ties it to an ordering that fills in: an iteration on a pooling model took 20 times longer.
-HUGE_MODEL_OPTIONS = OPTIONS | {"mumps_permuting_scaling": 0}
+# With long rows, the ordering that MUMPS picks fills in: on a pooling model it is 20 times slower.
+METIS_ORDERING = {"mumps_pivot_order": 5}
 GROSS = 1e100  # the value of a row that is undefined
 _SETTINGS = {
     "print_time": False,
@@ -61,7 +61,7 @@ class Ipopt:
         self._callbacks = {name: each for name, each in callbacks.items() if each is not None}
         settings = {
             "cache": {"nlp_g": _finite_rows(symbols["x"], symbols["g"], program.upper_limits)},
-            "ipopt": HUGE_MODEL_OPTIONS if program.is_huge else OPTIONS,
+            "ipopt": OPTIONS | METIS_ORDERING if program.has_many_entries else OPTIONS,
         }
         with _lock:
             self._solver = casadi().nlpsol("local", "ipopt", symbols, _SETTINGS | settings | self._callbacks)
