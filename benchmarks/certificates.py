@@ -31,6 +31,7 @@ def measure(model: gopt.Model, proof: Path, gap: float, time_limit: float) -> Me
     report = gopt.check(model, result, gap=gap, proof=proof)
     is_solved = result.status in SOLVED and result.feasibility != "tolerance"
     megabytes = proof.stat().st_size / 1e6
+    proof.unlink()  # or the next model's solve would refuse the file
     return Measurement(
         is_solved, report["passed"], plain.seconds, result.seconds, checking.seconds, megabytes
     )

@@ -58,7 +58,8 @@ def _roles(files: tuple[str, ...], data: str | None) -> tuple[str, str | None, s
 
 
 def _in_words(name: str, report: dict[str, Any]) -> str:
-    lines = [f"{name}: {'passed' if report['passed'] else 'FAILED'}"]
+    verdict = "passed" if report["complete"] else "passed in part" if report["passed"] else "FAILED"
+    lines = [f"{name}: {verdict}"]
     for key, heading in _HEADINGS.items():
         lines += [f"  {heading:<13} {sentence}" for sentence in report[key]]
     return "\n".join(map(terminal.printable, lines))

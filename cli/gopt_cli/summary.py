@@ -15,7 +15,7 @@ FEW_DIGITS = 1e-3  # a relative width that leaves about three
 _HEADLINES = {
     "optimal": "optimal",
     "infeasible": "infeasible (proved: no point satisfies the model)",
-    "unbounded": "unbounded (no finite bound was found, and a point is better than 1e20 in magnitude)",
+    "unbounded": "unbounded (proved: the objective improves without end)",
     "cutoff": "cutoff (no point is better than the cutoff; a worse one may or may not exist)",
     "memory_limit": "stopped at the memory cap (boxes were dropped, so the gap is wider than asked)",
     "heuristic": "heuristic (the point may not be the best; the far bound is only what intervals give)",
@@ -29,7 +29,8 @@ _HEADLINES = {
 def summary(result: gopt.Result, relax: float | None = None, gap: float | None = None) -> str:
     text = report(printable(result.model), result, relax, gap)
     if result.status == "infeasible" and result.constraints is None:
-        text += "\n  hint     --details looks for a few constraints that conflict."
+        text += CONTINUED if result.hint else "\n  hint     "
+        text += "--details looks for a few constraints that conflict."
     sections = [[text], _coordinates(result.x) if result.x else []]
     if result.regions:
         from gopt_cli import regions
@@ -68,6 +69,8 @@ def report(title: str, result: gopt.Result, relax: float | None, gap: float | No
         )
 
     lines = [f"{title}: {_HEADLINES[result.status]}"]
+    if result.feasibility == "tolerance":
+        lines[0] += ", at a point that is feasible only within the tolerance"
     lines += [f"  {label:<8} {text}" for label, text in facts.items()]
     return "\n".join(lines)
 

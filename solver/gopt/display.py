@@ -14,7 +14,7 @@ Result = Any  # gopt.Result, whose methods call these functions
 _ENDINGS = {
     "optimal": "The gap is closed.",
     "infeasible": "It is proved that no point is feasible.",
-    "unbounded": "No finite bound was found, and a point is better than 1e20 in magnitude.",
+    "unbounded": "It is proved that the objective improves without end.",
     "cutoff": "It is proved that no point is better than the cutoff.",
     "time_limit": "Stopped at the time limit.",
     "box_limit": "Stopped at the box limit.",
@@ -40,16 +40,25 @@ def as_text(result: Result) -> str:
     rows = [(_printable(label), _printable(text)) for label, text in _rows(result)]
     width = max(len(label) for label, _ in rows)
     lines = [f"  {label:<{width}}  {text}" for label, text in rows]
-    return "\n".join([f"gopt.Result of {_printable(result.model)}: {result.status}", *lines])
+    return "\n".join([f"gopt.Result of {_printable(result.model)}: {_verdict(result)}", *lines])
 
 
 def as_html(result: Result) -> str:
     cell = '<{0} style="text-align: left">{1}</{0}>'.format
     rows = [
         f"<tr>{cell('th', html.escape(_printable(label)))}{cell('td', html.escape(_printable(text)))}</tr>"
-        for label, text in [(result.model, result.status), *_rows(result)]
+        for label, text in [(result.model, _verdict(result)), *_rows(result)]
     ]
     return f"<table>{''.join(rows)}</table>"
+
+
+def _verdict(result: Result) -> str:
+    is_tolerance = result.feasibility == "tolerance"
+    return (
+        f"{result.status}, at a point that is feasible only within the tolerance"
+        if is_tolerance
+        else result.status
+    )
 
 
 def _rows(result: Result) -> list[tuple[str, str]]:

@@ -9,6 +9,7 @@ from gopt.interruption import ctrl_c_held
 from gopt.model.model import Model
 from gopt.options import Options
 from gopt.result import Result
+from gopt.search.least_widening import with_least_widening
 from gopt.search.log import ProgressLines, log_bounds
 from gopt.search.loop import Search
 from gopt.search.resuming import going_on
@@ -34,6 +35,17 @@ def search_model(
     model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
 ) -> Result:
     """`options.resume` must be settled, as by `going_on`."""
+    result = _searched(model, options, progress, stop)
+    if result.status != "infeasible" or result.hint:
+        return result
+    if progress:
+        progress(result)  # an interruption from here on loses only the hint
+    return with_least_widening(result, model, options, stop)
+
+
+def _searched(
+    model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
+) -> Result:
     if options.log:
         progress = ProgressLines(progress)
     if options.all:

@@ -50,6 +50,7 @@ _COUNTS = {"box_limit": 0, "max_memory": 1, "max_boxes": 1, "threads": 1}  # and
 class Levers:
     """The parts of the automatic strategy. Not public: a benchmark switches each off to see its worth."""
 
+    scaling: bool = True
     presolve: bool = True
     local_search: bool = True
     point_search: bool = True
@@ -99,7 +100,7 @@ KEEP_ONE_OPTIMUM = ("flat_directions", "symmetry")
 @dataclass(frozen=True, kw_only=True)
 class Options:
     gap: float = 1e-6
-    abs_gap: float | None = None  # None: the same as gap
+    abs_gap: float | None = None  # None: gap times the objective's size, if that is below one
     feas_tol: float = 1e-8
     relax: float = 0.0
     cutoff: float | None = None
@@ -158,6 +159,7 @@ class Options:
 
     @property
     def absolute_gap(self) -> float:
+        """At most: the default follows the objective's scale."""
         return self.gap if self.abs_gap is None else self.abs_gap
 
     @property
@@ -170,7 +172,7 @@ class Options:
 
     def for_part(self) -> "Options":
         """For a search that serves another one."""
-        levers = replace(self.levers, blocks=False, symmetry=False)
+        levers = replace(self.levers, scaling=False, blocks=False, symmetry=False)
         options = replace(self, cutoff=None, checkpoint=None, resume=None, scheduler=None, levers=levers)
         return replace(options, log=False, known_point=None, proof=None, all=False, width=None)
 

@@ -66,7 +66,8 @@ class Result:
     x: dict[str, float] | None
     boxes: int
     seconds: float
-    hint: str | None = None  # why the gap is open, and what to try
+    hint: str | None = None  # why the gap is open or how near feasible the model is, and what to try
+    cutoff: float | None = None  # the one that was given, if that is the status
     regions: list[RegionFields] | None = None  # with `all`: disjoint boxes that hold every optimum
     # With `all` and two variables: smaller boxes that hold every optimum too, for a picture. Not in the JSON.
     pieces: list[list[list[float]]] | None = None
@@ -86,7 +87,7 @@ class Result:
         """The JSON result: None stands for every number that is not finite."""
         fields = {"schema": SCHEMA} | asdict(replace(self, pieces=None))
         left_out = ["pieces", *(_DETAILS if self.constraints is None else ())]
-        left_out += ["regions"] if self.regions is None else []
+        left_out += [name for name in ("cutoff", "regions") if fields[name] is None]
         return _finite({name: value for name, value in fields.items() if name not in left_out})
 
 

@@ -91,6 +91,7 @@ def _from_fields(fields: Any, label: str) -> Result:
         boxes=0,
         seconds=0.0,
         hint=optional("hint", str),
+        cutoff=float(fields["cutoff"]) if _is_number(fields.get("cutoff")) else None,
         regions=optional("regions", list),
         conflict=optional("conflict", list),
     )

@@ -147,3 +147,21 @@ def test_what_no_check_covers_is_named(name, option, claim):
     path = PROBLEMS / f"{name}.mod"
     report = gopt.check(path, gopt.solve(path, **{option: True}).to_dict())
     assert report["passed"] and any(claim in doubt for doubt in report["not_verified"])
+
+
+def test_a_report_is_complete_only_if_the_status_and_both_bounds_are_verified(tmp_path):
+    proof = tmp_path / "hs071.proof"
+    result = gopt.solve(HS071, proof=proof)
+    assert gopt.check(HS071, result, proof=proof)["complete"]
+    assert not gopt.check(HS071, result)["complete"]
+    assert not gopt.check(HS071, with_bounds(result.to_dict(), 18.0, 18.0), proof=proof)["complete"]
+
+
+def test_a_cutoff_needs_a_bound_that_reaches_it(tmp_path):
+    proof = tmp_path / "hs071.proof"
+    result = gopt.solve(HS071, cutoff=16, proof=proof).to_dict()
+    assert result["status"] == "cutoff" and gopt.check(HS071, result, proof=proof)["complete"]
+    for change in ({"lower": None}, {"lower": 15.0}, {"cutoff": 17.0}):
+        assert "status is cutoff" in gopt.check(HS071, result | change, proof=proof)["failed"][0]
+    unrecorded = gopt.check(HS071, result | {"cutoff": None}, proof=proof)
+    assert unrecorded["passed"] and not unrecorded["complete"]

@@ -147,7 +147,7 @@ def test_codes_are_those_of_the_mp_library(status, codes):
         ([], "no model"),
         (["absent"], "absent.nl: no such file"),
         (["-bbounds", "a"], "-bbounds is no flag"),
-        (["-oa.nl", "a"], "would overwrite the model"),
+        (["-oa.nl", "a"], "would overwrite a file that this run reads"),
     ],
 )
 def test_bad_usage(arguments, cause):
@@ -206,3 +206,9 @@ def test_pyomo_reads_every_kind_of_file(write, tmp_path, first_line, changes, co
     header, path = write("a.nl", f"{first_line}\n 1 0 1 0 0\n"), tmp_path / "a.sol"
     solution.write(path, header, "message", result(**changes))
     assert ReaderFactory("sol")(str(path)).solver.termination_condition == condition
+
+
+@pytest.mark.parametrize("keyword", ["proof", "checkpoint"])
+def test_no_keyword_may_name_the_sol_file(stub, keyword):
+    finished = run(stub, "-AMPL", f"{keyword}={stub}.sol")
+    assert finished.returncode == 2 and "would overwrite" in finished.stderr

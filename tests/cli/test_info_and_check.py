@@ -52,7 +52,7 @@ def test_check_takes_the_data_and_the_options_of_the_solve(write):
     assert json_lines(run("info", model, data, "--json").stdout)[0]["variables"] == 1
 
     passed = run("check", model, data, saved, "--relax", 1)
-    assert (passed.returncode, passed.stdout.split("\n")[0]) == (0, "edge: passed")
+    assert (passed.returncode, passed.stdout.split("\n")[0]) == (0, "edge: passed in part")
     assert "not verified" in passed.stdout
     failed = run("check", model, saved, "--data", data, "--json")
     assert failed.returncode == 1

@@ -153,7 +153,7 @@ def test_a_task_goes_on_from_its_checkpoint(address, tmp_path):
     model, options = gopt.read(HS071), {"checkpoint": tmp_path / "saved", "box_limit": 10} | LONG
     with gopt.connect(address) as connected:
         first, second = (connected.submit(model, **options).result() for _ in range(2))
-        assert (first.boxes, second.boxes) == (9, 19) and str(tmp_path) in second.hint
+        assert (first.boxes, second.boxes) == (9, 19)
         with pytest.raises(gopt.InputError, match="another model"):
             connected.submit(gopt.parse(PARABOLA), **options)
     assert list(tmp_path.iterdir()) == [tmp_path / "saved"]

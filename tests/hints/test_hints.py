@@ -55,12 +55,11 @@ def test_the_cause_is_named(text, options, words):
 
 def test_a_checkpoint_is_to_be_resumed(tmp_path):
     path = tmp_path / "search.ckpt"
-    assert f"--resume {path}" in gopt.solve(gopt.parse(RUGGED), box_limit=100, **PLAIN, checkpoint=path).hint
+    assert "same command again" in gopt.solve(gopt.parse(RUGGED), box_limit=100, **PLAIN, checkpoint=path).hint
 
 
-@pytest.mark.parametrize("row", ["x >= 1", "x^2 <= -1"])
-def test_a_conclusion_needs_no_hint(row):
-    assert gopt.solve(model_from(f"var x; minimize f: x; c: {row};")).to_dict()["hint"] is None
+def test_an_optimum_needs_no_hint():
+    assert gopt.solve(model_from("var x; minimize f: x; c: x >= 1;")).to_dict()["hint"] is None
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,11 @@ def test_random_models_with_unbounded_variables(first):
     quick, left_open = 0, []
     for seed in seeds(500)[first::5]:
         text = random_text(random.Random(seed))
-        model = model_from(text)
+        try:
+            model = model_from(text)
+        except gopt.InputError as error:
+            assert "undefined everywhere" in str(error)
+            continue
         published = gopt.solve(model, strategy="ibba", box_limit=QUICKLY)
         if published.status in ("optimal", "infeasible"):
             quick += 1

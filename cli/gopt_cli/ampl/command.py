@@ -13,6 +13,7 @@ from gopt_cli.ampl import arguments, keywords, solution
 from gopt_cli.ampl.keywords import Timing, Wanted
 from gopt_cli.background import BackgroundSolve
 from gopt_cli.exit_codes import ExitCode
+from gopt_cli.files import check_solve_files
 from gopt_cli.interruption import Interruption
 
 _ANSWERS = {
@@ -46,14 +47,17 @@ def _solve(call: arguments.Arguments) -> None:
     objective, timing = options.pop("objno", None), Timing(options.pop("timing", 0))
 
     model_path, solution_path = Path(f"{call.stub}.nl"), Path(call.solution_path or f"{call.stub}.sol")
-    if solution_path.resolve() == model_path.resolve():
-        raise gopt.InputError(f"{solution_path}: -o would overwrite the model")
+    writes_solution = bool(call.is_from_ampl or call.solution_path or Wanted.FILE in wanted)
+    outputs = {"the .sol file": str(solution_path)} if writes_solution else {}
+    check_solve_files(str(model_path), None, options, outputs)
+    if writes_solution:
+        gopt.files.check_writable(solution_path)
     with Interruption() as interruption:
         read = functools.partial(gopt.read, model_path, format="nl", objective=objective)
         solving = BackgroundSolve(str(model_path), read, options | {"duals": True}, interruption.requested)
         result = solving.watch()
         message = solution.message(result, options.get("relax"), options.get("gap"))
-        if call.is_from_ampl or call.solution_path or Wanted.FILE in wanted:
+        if writes_solution:
             solution.write(solution_path, model_path, message, result, 1 if objective is None else objective)
     if Wanted.NO_MESSAGE not in wanted:
         terminal.show(message)

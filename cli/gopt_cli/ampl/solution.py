@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import gopt
-from gopt_cli.files import explaining_errors
+from gopt_cli.files import replace_text
 from gopt_cli.summary import report
 
 # The codes are those of `mp::sol::Status`, in include/mp/common.h of AMPL's MP library.
@@ -72,8 +72,7 @@ def write(path: Path, model_path: Path, message: str, result: gopt.Result, objec
     multipliers = list(duals(result).values()) if len(result.constraints or ()) == constraints else []
     lines += [constraints, len(multipliers), variables, len(values), *tolerance]
     lines += [*multipliers, *values, f"objno {objective - 1} {result_code(result)}"]
-    with explaining_errors(str(path)):
-        path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+    replace_text(str(path), "".join(f"{line}\n" for line in lines))
 
 
 def _read_header(path: Path) -> tuple[list[int], list[float], int, int]:

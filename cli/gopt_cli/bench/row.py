@@ -47,7 +47,7 @@ class Row:
 
     @property
     def is_proved(self) -> bool:
-        """Solved, with a conclusion that is a theorem. "unbounded" is only evidence."""
+        """Solved, with a conclusion that is a theorem. In rows of early releases, "unbounded" is not one."""
         match self.outcome:
             case gopt.Result(status="infeasible") | gopt.Result(status="optimal", feasibility="proved"):
                 return self.is_solved and self.outcome.certified

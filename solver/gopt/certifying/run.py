@@ -69,6 +69,7 @@ class _CertifiedSolve:
         self._seconds, prepared = first.seconds, (first.problem, first.structure)
         self._run = run = Run(self._model, _rest(self._options, first), self._report, self._stop, prepared)
         run.continue_from(first.boxes)
+        run.is_unbounded = first.is_unbounded
         self._patience = first.boxes + PATIENCE if found.status == "precision_limit" else math.inf
 
         try:
@@ -187,7 +188,7 @@ def _first_half(options: Options) -> Options:
     return replace(
         options,
         gap=FIRST_SHARE * options.gap,
-        abs_gap=FIRST_SHARE * options.absolute_gap,
+        abs_gap=None if options.abs_gap is None else FIRST_SHARE * options.abs_gap,
         time_limit=None if options.time_limit is None else options.time_limit / 2,
         box_limit=None if options.box_limit is None else options.box_limit // 2,
     )

@@ -24,7 +24,7 @@ PROOF_REACH = 1e-6  # the engine's proofs use no wider box
 ROUNDING_REACH = 1e-13  # a variable that presolve removed is computed back in doubles
 
 LAST_DIGITS = 1 + 1e-12  # a factor that forgives the rounding of a reported figure
-UNBOUNDED = 1e20
+MAY_OVERFLOW = 1e20
 
 
 class Audit:
@@ -51,6 +51,12 @@ class Audit:
             self._check_certificate(self._options.proof, progress)
         if self._result.status == "unbounded":
             self._not_verified.append("that the objective improves without end")
+        if self._result.status == "cutoff" and self._result.cutoff is None:
+            self._not_verified.append(
+                f"that {self._far_name} reaches the cutoff, which the result does not record"
+            )
+        # What follows is about neither the status nor a bound.
+        is_complete = not (self._failed or self._not_verified)
         if self._result.regions is not None:
             self._not_verified.append("that the regions hold every optimum, or a unique solution")
         if self._result.conflict is not None:
@@ -59,6 +65,7 @@ class Audit:
             self._not_verified.append(f"that this is the model it names, {quoted(self._result.model)}")
         return {
             "passed": not self._failed,
+            "complete": is_complete,
             "failed": self._failed,
             "verified": self._verified,
             "not_verified": self._not_verified,
@@ -100,8 +107,20 @@ class Audit:
             )
         elif result.status == "unbounded":
             self._require(
-                far == -math.inf and near < -UNBOUNDED,
-                f"the status is unbounded, which needs a null {self._far_name} and a point beyond 1e20",
+                far == -math.inf and has_point,
+                f"the status is unbounded, which needs a null {self._far_name} and a point",
+            )
+        elif result.status == "cutoff":
+            cutoff = (
+                -math.inf
+                if result.cutoff is None
+                else -result.cutoff
+                if self._model.maximize
+                else result.cutoff
+            )
+            self._require(
+                not has_point and far > -math.inf and far >= cutoff,
+                f"the status is cutoff, which needs no point, and a {self._far_name} that reaches the cutoff",
             )
         if not self._failed:
             self._verified.append("the sense, the status, the bounds and the gap agree with each other")
@@ -191,7 +210,7 @@ class Audit:
 
         is_tolerance = self._result.feasibility == "tolerance"
         doubt = PROOF_REACH * max(1.0, abs(self._near))
-        may_have_overflowed = self._near < -UNBOUNDED  # then the true value can be lower still
+        may_have_overflowed = self._near < -MAY_OVERFLOW  # then the true value can be lower still
         differs = low > self._near + doubt or (high < self._near - doubt and not may_have_overflowed)
         if is_tolerance and self._far <= ceiling and differs:
             self._failed.append(f"the objective at x is {value!r}, but {self._near_name} must be just that")

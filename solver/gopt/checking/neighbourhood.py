@@ -46,10 +46,10 @@ def behaviour(
     def violations() -> Iterator[tuple[Bound, Bound, str]]:
         margin = Fraction(repr(float(relax)))
         for variable, side in zip(model.variables, box, strict=True):
-            yield *_violation(side, variable.lower, variable.upper), f"a bound of {variable.name}"
+            yield *violation(side, variable.lower, variable.upper), f"a bound of {variable.name}"
         for row in model.constraints:
             limits = row.lower - margin, row.upper + margin
-            yield *_violation(ranges[row.body], *limits), f"constraint {row.name}"
+            yield *violation(ranges[row.body], *limits), f"constraint {row.name}"
 
     found = list(violations())
     least, _, culprit = max(found)
@@ -102,7 +102,8 @@ class Refutation:
         return all(self._is_empty(box, jumps | {jump: Fraction(side)}) for side in found.enclosures[jump])
 
 
-def _violation(value: Range, lower: Bound, upper: Bound) -> Range:
+def violation(value: Range, lower: Bound, upper: Bound) -> Range:
+    """The least and the most by which a value in a range misses two sides."""
     low, high = value
     return max(_excess(lower, high), _excess(low, upper)), max(_excess(lower, low), _excess(high, upper))
 

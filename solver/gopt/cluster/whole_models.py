@@ -64,8 +64,6 @@ def solve_whole(order: Order, search: Callable[..., Result]) -> Delivery:
             resume=None if order.resumed is None else saved,
         )
         result = search(order.model, here, progress, tasks.stop)
-        if result.hint:  # it may name the checkpoint
-            result = replace(result, hint=result.hint.replace(str(saved), str(options.checkpoint)))
         return Delivery(result, saved.read_bytes() if here.checkpoint and saved.exists() else None)
 
 

@@ -13,6 +13,8 @@ from gopt.relaxation.lifted_step import nonlinear_variables
 from gopt.result import Status
 
 MOVING = 0.02  # the share of the gap that the later part of a search must have closed
+HUGE = 1e20
+BESIDE = 1e-6  # relative: how far a pole may be from the best point
 
 
 class Ending(NamedTuple):
@@ -41,11 +43,21 @@ def hint(problem: Problem, options: Options, ending: Ending) -> str:
     if not ending.boxes:
         return "The search had not begun; allow it more time or boxes."
     causes = [_cause(problem, options, ending)]
+    has_free_variables = not all(variable.is_bounded for variable in problem.model.variables)
+    if ending.lower == -math.inf and ending.upper < -HUGE and has_free_variables:
+        causes.append("The model may be unbounded, but no ray was found to prove that.")
     if ending.upper == math.inf:
         causes.append(
             "No feasible point was found; give one with --start, or widen the constraints with --relax."
         )
     return " ".join(causes)
+
+
+def unbounded_hint(problem: Problem, point: Array) -> str | None:
+    """What lets the objective run away at a point of the searched tape. Often a bound was forgotten."""
+    reach = BESIDE * np.maximum(1.0, np.abs(point))
+    obstacles = Obstacles(problem, np.stack([point - reach, point + reach], axis=1))
+    return obstacles.pole(anywhere=True) or obstacles.missing_bounds(np.ones(len(point), np.bool_))
 
 
 def _cause(problem: Problem, options: Options, ending: Ending) -> str:
@@ -70,7 +82,7 @@ def _cause(problem: Problem, options: Options, ending: Ending) -> str:
 
 def _still_moving(options: Options) -> str:
     if options.checkpoint is not None:
-        return f"The bound was still moving; go on with --resume {options.checkpoint}."
+        return "The bound was still moving; run the same command again to go on."
     if options.proof is not None:
         return "The bound was still moving; allow more time."
     return "The bound was still moving; allow more time, with --checkpoint FILE to keep the work."

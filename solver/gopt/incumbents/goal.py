@@ -7,12 +7,17 @@ LEAST_GAP = 1e-13  # relative: doubles resolve no less
 MOST_GAP = 0.5  # relative: with more, a cutoff could rise as the value falls
 
 
-@dataclass(frozen=True)
+@dataclass
 class Goal:
+    """Values are as the search sees them: minimised, and in its unit."""
+
     relative_gap: float
     absolute_gap: float
     tolerance: float  # the violation that a point which is not proved may have
-    cutoff: float = math.inf  # the user's, as minimised
+    cutoff: float = math.inf  # the user's
+    size: float = (
+        1.0  # of the objective: unless the user gives an absolute gap, it is the relative one of this
+    )
 
     def allowance(self, value: float) -> float:
         """How far a lower bound may stay from a point of this value."""
@@ -21,5 +26,5 @@ class Goal:
     def usable_allowance(self, value: float) -> float:
         """The same, within what a cutoff can use. An absolute gap of its own is taken as it is."""
         relative_gap = min(max(self.relative_gap, LEAST_GAP), MOST_GAP)
-        absolute_gap = self.absolute_gap if self.absolute_gap != self.relative_gap else relative_gap
-        return max(absolute_gap, relative_gap * abs(value))
+        is_own = self.absolute_gap != self.relative_gap * self.size
+        return max(self.absolute_gap if is_own else relative_gap * self.size, relative_gap * abs(value))

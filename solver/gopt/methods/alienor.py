@@ -38,7 +38,7 @@ def search(task: Task) -> Iterator[float]:
 
     half_pi, others = Fraction(PI.upper) / 2, length_above(np.ones(task.size - 1))
     loss = lipschitz * others * half_pi  # divided by m: how far below the curve's minimum the set's may be
-    sweeps = math.ceil(2 * loss / Fraction(max(task.run.options.absolute_gap, 1e-300))) or 1
+    sweeps = math.ceil(2 * loss / Fraction(max(task.run.goal.absolute_gap, 1e-300))) or 1
     length = sweeps ** (task.size - 1)
     task.require(length <= LONGEST_CURVE, "doubles cannot resolve a curve dense enough; ask for a wider gap")
     periods = [float(sweeps**index) for index in range(task.size)]

@@ -55,7 +55,10 @@ def _number(number: Any, doubt: bool) -> Fraction:
 
 def _objective_row(model: Model) -> Constraint | None:
     """The row that only defines the objective: that is a free variable, linear here and used nowhere else."""
-    graph, objective = model.graph, model.graph.nodes[model.objective]
+    graph, position = model.graph, model.objective
+    while graph.nodes[position].operator is Operator.LINEAR and len(graph.nodes[position].arguments) == 1:
+        (position,) = graph.nodes[position].arguments
+    objective = graph.nodes[position]
     if objective.operator is not Operator.VARIABLE:
         return None
     variable = model.variables[int(objective.constant)]
@@ -64,7 +67,6 @@ def _objective_row(model: Model) -> Constraint | None:
     bodies = [row.body for row in model.constraints]
     users = Counter(bodies)
     users.update(each for position in graph.reachable(bodies) for each in graph.nodes[position].arguments)
-    position = model.objective
     parents = {each: parent for parent in graph.reachable(bodies) for each in graph.nodes[parent].arguments}
     while users[position] == 1 and position in parents:
         node = graph.nodes[parents[position]]

@@ -14,8 +14,16 @@ from gopt.model.tape import Tape, record
 
 
 @dataclass(frozen=True)
+class Scale:
+    """Of an objective that is small. Both are powers of two, in the user's units, and at most one."""
+
+    size: float = 1.0  # a typical value: the default absolute gap is the relative gap times this
+    unit: float = 1.0  # the search divides the objective by this
+
+
+@dataclass(frozen=True)
 class Problem:
-    model: Model  # as written: points are judged by it
+    model: Model  # as written, but for the objective's unit: points are judged by it
     original: Tape  # of `model`
     meant: Model  # the same, with the doubt about its rounded numbers: bounds must hold for it
     reduced: Model  # equivalent to `meant`, and searched
@@ -23,6 +31,7 @@ class Problem:
     kept: Array  # which of the model's variables each variable of `reduced` is; switches may follow those
     definitions: Sequence[int]  # the expression in `reduced` for each of the model's variables
     outputs: Array  # their nodes on `tape`
+    scale: Scale = Scale()
 
     def with_reduced(self, model: Model, definitions: Sequence[int]) -> "Problem":
         """With another model to search. `definitions` are expressions in that model's graph."""
@@ -47,6 +56,11 @@ def unreduced(model: Model, allow_for_rounding: bool = False) -> Problem:
     indices = np.arange(len(model.variables))
     leaves = [meant.graph.variable(index) for index in range(len(model.variables))]
     return Problem(model, original, meant, meant, tape, indices, leaves, indices)
+
+
+def in_units_of(model: Model, unit: float) -> Model:
+    graph = model.graph.copy()
+    return replace(model, graph=graph, objective=graph.linear([(1 / Fraction(unit), model.objective)]))
 
 
 def widened(model: Model, amount: float) -> Model:

@@ -25,7 +25,8 @@ def hint(run: ExhaustiveRun, result: Result, regions: list[Region], weakest_box:
 
 
 def _is_gap_open(run: ExhaustiveRun, result: Result) -> bool:
-    return run.incumbent.best is None or result.upper - result.lower > run.goal.allowance(run.incumbent.value)
+    width = (result.upper - result.lower) / run.problem.scale.unit
+    return run.incumbent.best is None or width > run.goal.allowance(run.incumbent.value)
 
 
 def _noun(run: ExhaustiveRun) -> str:

@@ -9,12 +9,11 @@ from gopt.incumbents.incumbent import Incumbent
 from gopt.incumbents.judgement import Point
 from gopt.model.collector import collector_paused
 from gopt.model.model import Model
-from gopt.model.problem import unreduced, widened
 from gopt.options import Options
 from gopt.presolve.budget import Budget
 from gopt.regions.presolve import with_same_points
 from gopt.search.isolation import Isolation
-from gopt.search.run import Progress, Run
+from gopt.search.run import Progress, Run, posed
 
 
 class TiedIncumbent(Incumbent):
@@ -29,7 +28,7 @@ class ExhaustiveRun(Run):
         self, model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
     ) -> None:
         super().__init__(model, options, progress, stop)
-        levers, isolation = options.levers, Isolation(self.problem.tape)
+        levers, isolation = options.levers, Isolation(self.problem)
         self.incumbent = TiedIncumbent(
             self.problem, self.goal, isolation, levers.sign_changes, levers.sparse_proof
         )
@@ -37,7 +36,7 @@ class ExhaustiveRun(Run):
 
     @collector_paused()
     def _prepare(self, model: Model, options: Options) -> None:
-        self.problem = unreduced(widened(model, options.relax), allow_for_rounding=options.feas_tol > 0)
+        self.problem = posed(model, options)
         self.first_bound = propagated_bound(self.problem.tape)
         if options.presolves:
             self.problem = with_same_points(self.problem, Budget(self.interruption), options.levers)

@@ -22,6 +22,7 @@ from gopt.result import RegionFields, Result, Status
 from gopt.search.companions.free_variables import FreeVariables
 from gopt.search.companions.host import Host
 from gopt.search.companions.point_search import PointSearch
+from gopt.search.companions.unboundedness import Unboundedness
 from gopt.search.companions.whole_bounds import WholeBound
 from gopt.search.loop import Search
 from gopt.search.rounds import Rounds
@@ -86,7 +87,7 @@ class ExhaustiveSearch(Search):
     def _whole_bounds(self) -> list[WholeBound]:
         """Only those that remove no point below the cutoff. A bound on the whole model encloses nothing."""
         host, options = Host(self.run, self.frontier, self._keep_house, self._search_part), self.run.options
-        bounds: list[WholeBound] = [] if self.run.is_system else [PointSearch(host)]
+        bounds: list[WholeBound] = [] if self.run.is_system else [PointSearch(host), Unboundedness(host)]
         return (
             [FreeVariables(host), *bounds] if options.relaxation and options.levers.free_variables else bounds
         )

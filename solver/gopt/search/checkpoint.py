@@ -30,7 +30,8 @@ class Checkpoints:
     def save(self, path: AnyPath) -> None:
         """A failure leaves the last checkpoint whole, and the search goes on."""
         with warning_if_unsaved(path):
-            write_checkpoint(path, self._header(), self.frontier.stored())
+            unit = self.run.problem.scale.unit
+            write_checkpoint(path, self._header(), (_rescaled(each, unit) for each in self.frontier.stored()))
 
     def resume(self, path: AnyPath) -> None:
         with opened_checkpoint(path) as saved:
@@ -43,20 +44,24 @@ class Checkpoints:
         return [variable.name for variable in self.run.problem.model.variables]
 
     def _header(self) -> dict[str, Any]:
-        run, best = self.run, self.run.incumbent.best
+        run, best, unit = self.run, self.run.incumbent.best, self.run.problem.scale.unit
         return {
             "model": self.run.problem.model.digest,
             "variables": self._names,
             "columns": [variable.name for variable in run.problem.reduced.variables],
             "options": {name: getattr(run.options, name) for name in ("gap", "feas_tol", "relax", "cutoff")},
             "abs_gap": run.options.absolute_gap,
+            "scaled_abs_gap": run.goal.absolute_gap * unit,
             "covers_rounding": self._covers_rounding,
             "certified": run.options.is_rigorous,
             "all": run.options.all,
             "boxes": run.boxes,
             "queued": self.frontier.stored_count(),
-            "ledger": asdict(self.frontier.ledger),
-            "point": best and asdict(best) | {"x": best.x.tolist()},
+            "ledger": {
+                name: float(_below(each, unit)) for name, each in asdict(self.frontier.ledger).items()
+            },
+            "point": best
+            and asdict(best) | {"x": best.x.tolist(), "value": run.in_users_units(best.value)[1]},
         }
 
     def _inherit_rounding(self, path: AnyPath, header: dict[str, Any]) -> None:
@@ -70,14 +75,22 @@ class Checkpoints:
                 )
 
     def _restore(self, saved: SavedSearch) -> None:
-        run, header = self.run, saved.header
+        run, header, factor = self.run, saved.header, 1 / self.run.problem.scale.unit
         run.continue_from(header["boxes"])
-        self.frontier.ledger = Ledger(**header["ledger"])
+        # What that search discarded for its gap is gone, so no smaller gap could be closed.
+        earlier_gap = header.get("scaled_abs_gap", header.get("abs_gap", header["options"]["gap"]))
+        run.goal.absolute_gap = max(run.goal.absolute_gap, earlier_gap * factor)
+        ledger = {name: float(_below(each, factor)) for name, each in header["ledger"].items()}
+        self.frontier.ledger = Ledger(**ledger)
         if point := header["point"]:
             values = dict(zip(header["variables"], point["x"], strict=True))
-            run.incumbent.recall(Point(**point | {"x": np.array([values[name] for name in self._names])}))
+            x, value = (
+                np.array([values[name] for name in self._names]),
+                -float(_below(-point["value"], factor)),
+            )
+            run.incumbent.recall(Point(**point | {"x": x, "value": value}))
         for boxes in saved.boxes(self.frontier.chunk):
-            self.frontier.push(self._batch(header["columns"], boxes))
+            self.frontier.push(self._batch(header["columns"], _rescaled(boxes, factor)))
 
     def _batch(self, columns: list[str], boxes: Array) -> Batch:
         tape, variables = self.run.problem.tape, self.run.problem.reduced.variables
@@ -92,3 +105,17 @@ class Checkpoints:
         batch = unpack(tape, translated)
         postpone(tape, batch)
         return batch
+
+
+def _rescaled(boxes: Array, factor: float) -> Array:
+    """The file is in the user's units, and the search in its own."""
+    if factor != 1.0:
+        boxes = boxes.copy()
+        boxes["bound"] = _below(boxes["bound"], factor)
+    return boxes
+
+
+def _below(bounds: Array | float, factor: float) -> Array:
+    """Times a power of two, which is exact unless it overflows or underflows."""
+    product = np.multiply(bounds, factor)
+    return np.where(product / factor > bounds, np.nextafter(product, -np.inf), product)

@@ -3,6 +3,7 @@
 import math
 
 from gopt.result import Status
+from gopt.search.branching import HORIZON
 from gopt.search.frontier import Frontier
 from gopt.search.run import Run
 
@@ -13,7 +14,7 @@ ROUNDING_GAP = 1e-12  # relative: the rounding errors of a bound can add up to t
 class GivingUp:
     def __init__(self, run: Run, frontier: Frontier) -> None:
         self._run, self._frontier = run, frontier
-        self._last_box = math.inf  # once a thin box holds the bound down
+        self._last_box = math.inf  # once a thin box holds the bound down, or the values run away
         self._last_box_at_rounding = math.inf
 
     def is_lost_in_rounding(self, lower: float) -> bool:
@@ -26,9 +27,10 @@ class GivingUp:
     def reason(self, lower: float, has_work: bool) -> Status | None:
         """None while the search should go on."""
         boxes, ledger, cutoff = self._run.boxes, self._frontier.ledger, self._run.incumbent.cutoff
-        if ledger.thin < cutoff:
+        runs_away = lower == -math.inf and self._run.incumbent.value < -HORIZON
+        if ledger.thin < cutoff or runs_away:
             self._last_box = min(self._last_box, 2 * boxes + PATIENCE)
-        is_hopeless = boxes > self._last_box and ledger.thin <= min(lower, cutoff)
+        is_hopeless = boxes > self._last_box and (runs_away or ledger.thin <= min(lower, cutoff))
         if has_work and not is_hopeless:
             return None
         return "memory_limit" if ledger.dropped < min(cutoff, ledger.thin) else "precision_limit"

@@ -9,7 +9,8 @@ import numpy as np
 
 from gopt.compiling import Array
 from gopt.model.batch import DISCARDED, Batch, Fate, new_batch
-from gopt.model.tape import Tape
+from gopt.model.problem import Problem
+from gopt.search.precise_rows import PreciseRows
 from gopt.search.queue import Queue
 from gopt.search.strategies import Strategy, refutation
 
@@ -19,17 +20,25 @@ WORK = 100_000  # rounds times nodes squared: a large model gets one round
 
 
 class Isolation:
-    def __init__(self, tape: Tape) -> None:
-        self._tape = tape
+    def __init__(self, problem: Problem) -> None:
+        self._tape, self._precise_rows = problem.tape, PreciseRows(problem)
+        self._switches = 0, problem.tape.variable_count - len(problem.kept)  # a point has no values for them
 
     def __call__(self, point: Array) -> bool:
-        """Whether it is proved that no feasible point is near this one."""
-        queue, batch = Queue(self._tape), self._around(point)
+        """Whether no feasible point is near this one."""
+        is_integer = self._tape.nodes["integer"][: len(point)]
+        reach = np.where(is_integer, 0.0, NEAR * np.maximum(1.0, np.abs(point)))
+        return self._is_empty(self._around(point, reach)) or self._precise_rows.cannot_be_mended(
+            np.pad(point, self._switches), np.pad(reach, self._switches)
+        )
+
+    def _is_empty(self, batch: Batch) -> bool:
+        queue = Queue(self._tape)
         for _ in range(min(1 + WORK // len(self._tape.nodes) ** 2, MAX_ROUNDS)):
             for step in [*self._strategy.steps, self._strategy.branching]:
                 step(batch)
-            thin = batch.boxes[batch.boxes["fate"] == Fate.THIN]
-            if (thin["bound"] != DISCARDED).any():
+            is_thin = (batch.boxes["fate"] == Fate.THIN) & (batch.boxes["bound"] != DISCARDED)
+            if not all(map(self._precise_rows.refute, batch.ranges[is_thin])):
                 return False
             queue.push(batch)
             if not len(queue):
@@ -41,10 +50,8 @@ class Isolation:
     def _strategy(self) -> Strategy:
         return refutation(self._tape)
 
-    def _around(self, point: Array) -> Batch:
+    def _around(self, point: Array, reach: Array) -> Batch:
         batch = new_batch(self._tape, 1)
-        is_integer = self._tape.nodes["integer"][: len(point)]
-        reach = np.where(is_integer, 0.0, NEAR * np.maximum(1.0, np.abs(point)))
         sides = batch.ranges[0, : len(point)]
         with np.errstate(over="ignore"):
             np.maximum(sides[:, 0], point - reach, out=sides[:, 0])

@@ -1,6 +1,7 @@
 """What every method of search shares: the clock, the limits, the incumbent and the result."""
 
 import math
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -11,22 +12,23 @@ from gopt.compiling import Array, Stopwatch
 from gopt.contractors.lessons import Lessons
 from gopt.contractors.propagation import propagated_bound
 from gopt.convexity.structure import Structure
-from gopt.hints.advice import Ending, hint
+from gopt.hints.advice import Ending, hint, unbounded_hint
 from gopt.incumbents.goal import Goal
 from gopt.incumbents.incumbent import Incumbent
 from gopt.model.collector import collector_paused
+from gopt.model.doubles import enclose
 from gopt.model.model import Model
-from gopt.model.problem import Problem, unreduced, widened
+from gopt.model.problem import Problem, Scale, in_units_of, unreduced, widened
 from gopt.options import Options
 from gopt.presolve.budget import Budget
 from gopt.result import Result, Status
 from gopt.search.dense_models import needs_no_presolve
 from gopt.search.isolation import Isolation
 from gopt.search.preparation import prepared_for_search
+from gopt.search.scale import scale_of
 from gopt.watching import Watch
 
 CONCLUSIONS = ("optimal", "infeasible", "unbounded", "cutoff")
-UNBOUNDED = 1e20
 PROGRESS_SECONDS = 0.1
 MAX_PROPOSALS = 64
 
@@ -46,13 +48,14 @@ class Run:
     ) -> None:
         self._stopwatch = Stopwatch()
         self.options, self.stop, self._progress = options, stop, progress
-        self.goal = _goal(options, model.maximize)
         self.first_bound = -math.inf  # it stands even if presolve takes all the time
         if prepared:
             self.problem, self.structure = prepared
         else:
             self._prepare(model, options)
-        isolation = Isolation(self.problem.tape)
+        self.goal = _goal(options, model.maximize, self.problem.scale)
+        self.is_unbounded = False  # it is proved that the objective falls without end
+        isolation = Isolation(self.problem)
         self.incumbent = Incumbent(
             self.problem, self.goal, isolation, options.levers.sign_changes, options.levers.sparse_proof
         )
@@ -69,7 +72,7 @@ class Run:
 
     @collector_paused()
     def _prepare(self, model: Model, options: Options) -> None:
-        self.problem = unreduced(widened(model, options.relax), allow_for_rounding=options.feas_tol > 0)
+        self.problem = posed(model, options)
         self.structure = Structure(self.problem, self.interruption)
         if options.presolves:
             self.first_bound = propagated_bound(self.problem.tape)
@@ -111,7 +114,7 @@ class Run:
             return "infeasible"
         if lower >= self.goal.cutoff:
             return "cutoff"
-        if lower == -math.inf and upper < -UNBOUNDED:
+        if self.is_unbounded and self.incumbent.best:
             return "unbounded"
         allowance = self.goal.allowance(upper)
         is_closed = (
@@ -138,19 +141,25 @@ class Run:
 
     def with_hint(self, result: Result, weakest_box: Array | None = None) -> Result:
         """If the gap is open, the box that holds the bound down may tell why."""
+        if result.status == "unbounded" and (best := self.incumbent.best):
+            return replace(result, hint=unbounded_hint(self.problem, self.problem.searched_point(best.x)))
         if result.status in CONCLUSIONS:
             return result
-        lower = -result.upper if self.problem.model.maximize else result.lower
+        lower = (-result.upper if self.problem.model.maximize else result.lower) / self.problem.scale.unit
         earlier = max(
             (bound for boxes, bound in self._milestones if 2 * boxes <= self.boxes), default=-math.inf
         )
         ending = Ending(result.status, self.boxes, earlier, lower, self.incumbent.value, weakest_box)
         return replace(result, hint=hint(self.problem, self.options, ending))
 
+    def in_users_units(self, value: float) -> tuple[float, float]:
+        """Rounded down and up. They differ only if the value underflows."""
+        return enclose(Fraction(value) * Fraction(self.problem.scale.unit) if math.isfinite(value) else value)
+
     def result(self, status: Status, lower: float) -> Result:
         model, best = self.problem.model, None if status in ("cutoff", "infeasible") else self.incumbent.best
-        upper = best.value if best else math.inf
-        lower = min(lower, upper)
+        value = best.value if best else math.inf
+        lower, upper = self.in_users_units(min(lower, value))[0], self.in_users_units(value)[1]
         names = [variable.name for variable in model.variables]
         return Result(
             model=model.name,
@@ -165,11 +174,25 @@ class Run:
             x=dict(zip(names, best.x.tolist(), strict=True)) if best else None,
             boxes=self.boxes,
             seconds=self._stopwatch.seconds,
+            cutoff=self.options.cutoff if status == "cutoff" else None,
         )
 
 
-def _goal(options: Options, maximize: bool) -> Goal:
-    cutoff = math.inf
+def posed(model: Model, options: Options) -> Problem:
+    """The model that the options ask about, with its objective in a unit that suits it."""
+    model, allow_for_rounding = widened(model, options.relax), options.feas_tol > 0
+    problem = unreduced(model, allow_for_rounding)
+    scale = scale_of(problem.tape) if options.levers.scaling else Scale()
+    if options.method != "ibba" or options.proof is not None:  # they speak of the objective as written
+        scale = replace(scale, unit=1.0)
+    if scale.unit != 1.0:
+        problem = unreduced(in_units_of(model, scale.unit), allow_for_rounding)
+    return replace(problem, scale=scale)
+
+
+def _goal(options: Options, maximize: bool, scale: Scale) -> Goal:
+    cutoff, size = math.inf, scale.size / scale.unit
     if options.cutoff is not None:  # a step up covers the decimal that the user typed
-        cutoff = math.nextafter(-options.cutoff if maximize else options.cutoff, math.inf)
-    return Goal(options.gap, options.absolute_gap, options.feas_tol, cutoff)
+        cutoff = math.nextafter(-options.cutoff if maximize else options.cutoff, math.inf) / scale.unit
+    absolute_gap = options.gap * size if options.abs_gap is None else options.abs_gap / scale.unit
+    return Goal(options.gap, absolute_gap, options.feas_tol, max(cutoff, -sys.float_info.max), size)

@@ -1,6 +1,7 @@
-"""Boxes that are one point, yet that intervals cannot decide: atanh(x/3) at 3, floor(x^y), Rump's polynomial.
+"""Boxes that are too thin to split, yet that doubles cannot decide: atanh(x/3) at 3, Rump's polynomial.
 
-Presolve evaluates such a point in exact rationals, as far as its operations allow.
+Their constraints are enclosed in high precision. A box that is one point is also evaluated in exact
+rationals, as far as its operations allow.
 """
 
 from dataclasses import replace
@@ -14,6 +15,7 @@ from gopt.model.batch import DISCARDED, Batch, Fate
 from gopt.model.problem import Problem
 from gopt.model.rounded import least, most
 from gopt.presolve import presolved
+from gopt.search.precise_rows import PreciseRows
 
 MAX_POINTS = 200  # in one search: each takes milliseconds
 
@@ -21,14 +23,16 @@ MAX_POINTS = 200  # in one search: each takes milliseconds
 class SinglePoints:
     def __init__(self, problem: Problem) -> None:
         self._model, self._kept, self._left = problem.meant, problem.kept.tolist(), MAX_POINTS
-        self._size = problem.tape.variable_count
+        self._size, self._precise_rows = problem.tape.variable_count, PreciseRows(problem)
 
     def settle(self, batch: Batch, incumbent: Incumbent) -> None:
         bounds = batch.boxes["bound"]
         is_stuck = (batch.boxes["fate"] == Fate.THIN) & (bounds <= incumbent.cutoff) & (bounds != DISCARDED)
         for index in is_stuck.nonzero()[0].tolist():
             lows, highs = batch.ranges[index, : self._size].T
-            if self._left and (lows == highs).all() and np.isfinite(lows).all():
+            if self._precise_rows.refute(batch.ranges[index]):
+                bounds[index] = DISCARDED
+            elif self._left and (lows == highs).all() and np.isfinite(lows).all():
                 self._left -= 1
                 bounds[index] = max(bounds[index], self._bound_at(lows.tolist()))
                 if bounds[index] != DISCARDED:

@@ -10,6 +10,7 @@ import numpy as np
 from gopt.compiling import Array
 from gopt.incumbents.candidates import Candidates, is_large
 from gopt.incumbents.interior import InteriorPoint
+from gopt.incumbents.way_back import Witness, witness_of
 from gopt.model.model import Model
 from gopt.options import Options
 from gopt.result import Result
@@ -65,6 +66,11 @@ class Host:
             self.run.incumbent.offer_nearby(point, self.run.interruption)
         else:
             self.run.incumbent.consider(self._candidates.tried(point))
+
+    def witness_near(self, point: Array) -> Witness | None:
+        """Of a feasible point of the searched tape."""
+        batch = self._candidates.tried(point)
+        return witness_of(batch, 0) if batch.boxes["proved"][0] else None
 
     @functools.cached_property
     def _candidates(self) -> Candidates:

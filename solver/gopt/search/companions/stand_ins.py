@@ -40,7 +40,7 @@ class StandIn:
         search = host.search_part(
             model,
             gap=SHARE * run.options.gap,
-            abs_gap=SHARE * run.options.absolute_gap,
+            abs_gap=SHARE * run.goal.absolute_gap,
             max_boxes=1 + int(SHARE * host.frontier.capacity),
         )
         status, offered = "box_limit", None

@@ -20,6 +20,7 @@ from gopt.search.companions.point_search import PointSearch
 from gopt.search.companions.priced_blocks import PricedBlocks
 from gopt.search.companions.ratios import Ratios
 from gopt.search.companions.stand_ins import StandIn
+from gopt.search.companions.unboundedness import Unboundedness
 from gopt.symmetry.ordering import ordered
 
 WholeBound = Callable[[], None]
@@ -27,7 +28,7 @@ WholeBound = Callable[[], None]
 
 def whole_bounds(host: Host) -> list[WholeBound]:
     options = host.run.options
-    bounds: list[WholeBound] = []
+    bounds: list[WholeBound] = [Unboundedness(host)]
     is_continuous = not any(variable.integer for variable in host.run.problem.reduced.variables)
     if options.strategy == "auto" and options.relaxation:
         if options.levers.convexity and is_continuous:
