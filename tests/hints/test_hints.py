@@ -55,7 +55,9 @@ def test_the_cause_is_named(text, options, words):
 
 def test_a_checkpoint_is_to_be_resumed(tmp_path):
     path = tmp_path / "search.ckpt"
-    assert "same command again" in gopt.solve(gopt.parse(RUGGED), box_limit=100, **PLAIN, checkpoint=path).hint
+    assert (
+        "same command again" in gopt.solve(gopt.parse(RUGGED), box_limit=100, **PLAIN, checkpoint=path).hint
+    )
 
 
 def test_an_optimum_needs_no_hint():
