@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import importlib
 import math
 import random
 import threading
@@ -10,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.ndimage
 from numpy import array, zeros
 from scipy import sparse, special
 from scipy.optimize import rosen, rosen_der
@@ -72,6 +74,7 @@ logsumexp(x); special.logsumexp([x[0], 0]); logsumexp(A * x, axis=1, b=T); softm
 pdist(A * x); pdist(A * x, "sqeuclidean"); cdist(A, [x], "cityblock"); divmod(x[0], 2); np.mean([x[0] > 0, 1])
 norm.pdf(x, 1, 2); norm.logpdf(T, x[0], scale=x[1] + 3); norm.cdf(x[0]); norm(x[0], 2).sf(T); norm.logcdf(x)
 special.xlogy(abs(x), abs(x)); special.xlogy(T, abs(x) + 1); special.entr(abs(x))
+np.vectorize(lambda a, t: a * t)(T, x[0]); np.apply_along_axis(np.any, 0, A * x > 1) @ (T > 0)
 np.vectorize(lambda t: t * t)(x); np.apply_along_axis(np.sum, 0, A * x); np.asarray_chkfinite(x); np.real(x)
 copy.deepcopy(x); x.copy(); np.squeeze(x[:1]); x[0].item(); np.ones_like(x) + x; np.ones(4) @ x; np.eye(4) @ x
 np.sum(x, where=x > 0); np.sum(T, where=x > 0); x.prod(where=x < 1, initial=2); x.max(where=x < 0, initial=-1)
@@ -183,6 +186,17 @@ def leaves_out_the_diagonal(x):
     return np.sum(1 / distances), distances.min()
 
 
+def lets_compiled_code_fill_its_zeros(x):
+    drawn, smoothed = np.zeros(4), np.zeros(4)
+    np.random.default_rng(0).random(out=drawn)
+    scipy.ndimage.convolve1d(T, [1, 1], output=smoothed)
+    return drawn * x + smoothed
+
+
+def multiplies_its_ones_by_a_matrix(x):
+    return np.asarray(np.ones((4, 4)) * A.view(np.matrix)) @ x
+
+
 def stores_in_integers(x):
     counts = np.where(x > 0, 1, 0)
     counts[0], counts[1] = 2.5, x[1]
@@ -215,6 +229,8 @@ class Fit:
             leaves_out_the_diagonal,
             stores_comparisons,
             stores_in_integers,
+            lets_compiled_code_fill_its_zeros,
+            multiplies_its_ones_by_a_matrix,
             updates_arrays_of_numbers,
             stores_numbers_among_comparisons,
             Fit(),
@@ -296,6 +312,13 @@ def test_single_items_behave_as_numpy_scalars(function):
 def test_a_comparison_with_infinity_keeps_the_domain():
     points = [[-1.0], [0.0], [2.0]]
     assert compare(lambda x: np.where(np.log(x) > -np.inf, x, 5), points) == 1
+
+
+def test_a_helper_in_another_module_may_import_by_name(tmp_path, monkeypatch):
+    (tmp_path / "by_name.py").write_text("from numpy import array\ndef pair(a): return array([a > 0, a > 1])")
+    monkeypatch.syspath_prepend(tmp_path)
+    helper = importlib.import_module("by_name")
+    assert compare(lambda x: helper.pair(x[0]).sum(), POINTS) == len(POINTS)
 
 
 def test_a_long_sum_is_one_node():

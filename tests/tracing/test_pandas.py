@@ -41,6 +41,7 @@ def test_a_series(function):
     "function",
     [
         lambda x: np.mean(x[0] * DATA.y.where(DATA.t > 0)),
+        lambda x: x * (x * DATA.y.where(DATA.t > 0)).count(),
         lambda x: np.sum(x[0] * DATA.y + DATA.t[:2]),
         lambda x: (np.clip(DATA.y, x[0], x[1]) * BACKWARDS).sum(),
     ],

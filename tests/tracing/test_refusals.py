@@ -205,6 +205,11 @@ def test_such_a_term_may_be_guarded_or_unused(function):
     assert compare(function, [[0.5, 1.0]]) == 1
 
 
+def test_a_vectorised_function_whose_results_differ_in_type():
+    mixed = np.vectorize(lambda a, t: t > 1 if a > 2 else t)
+    assert "differ in type" in message_of(lambda x: mixed(TABLE, x[0]).sum())
+
+
 def test_a_comparison_is_not_compared_with_zero():
     for kind, function in (("ineq", lambda x: x[0] >= 1), ("eq", lambda x: x == 1)):
         assert "write a - b" in message_of(np.sum, constraints={"type": kind, "fun": function})

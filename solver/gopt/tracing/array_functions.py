@@ -12,7 +12,7 @@ from scipy import linalg, special
 from scipy.spatial import distance
 
 from gopt.tracing import advice
-from gopt.tracing.arrays import items, objects, symbol_array, symbols_in, type_of_items, where
+from gopt.tracing.arrays import items, objects, symbol_array, symbols_in, type_of_items, viewed, where
 from gopt.tracing.symbols import Symbol, as_number, constant, divide
 from gopt.tracing.trace import Trace
 
@@ -158,6 +158,14 @@ def _count(a: Any, axis: Any, keepdims: bool, mask: dict[str, Any]) -> Any:
     return np.sum(np.broadcast_to(mask.get("where", True), objects(a).shape), axis, keepdims=keepdims)
 
 
+def _polynomial(p: Any, x: Any) -> Any:
+    """NumPy's own code would take the coefficients for Python's numbers."""
+    x = symbol_array(x)
+    return functools.reduce(
+        lambda value, coefficient: value * x + coefficient, symbol_array(p), np.zeros_like(x)
+    )
+
+
 def _trace(
     a: Any, offset: int = 0, axis1: int = 0, axis2: int = 1, dtype: Any = None, out: Any = None
 ) -> Any:
@@ -177,11 +185,12 @@ def _along_axis(func1d: Callable[..., Any], axis: int, arr: Any, *arguments: Any
     types: list[type] = []
 
     def on_objects(row: Any) -> Any:
-        result = func1d(symbol_array(row, type_of_items(arr)), *arguments, **keywords)
+        result = func1d(viewed(row, type_of_items(arr)), *arguments, **keywords)
         types.append(type_of_items(result))
         return items(result)
 
-    return symbol_array(_apply_along_axis(on_objects, axis, items(arr)), types[0])
+    results = _apply_along_axis(on_objects, axis, objects(arr))
+    return viewed(objects(results), types[0])
 
 
 def _logsumexp(a: Any, axis: Any = None, b: Any = 1, keepdims: bool = False) -> Any:
@@ -233,6 +242,7 @@ REPLACEMENTS: dict[Callable[..., Any], Callable[..., Any]] = {
     np.mean: _mean,
     np.var: _variance,
     np.std: _deviation,
+    np.polyval: _polynomial,
     np.trace: _trace,
     np.round: _round,
     np.around: _round,

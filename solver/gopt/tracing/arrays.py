@@ -9,7 +9,7 @@ import numpy as np
 
 from gopt.tracing import advice
 from gopt.tracing.casts import as_python, as_scalar, cast, kind_of
-from gopt.tracing.places import caller, is_library, package_of
+from gopt.tracing.places import caller, is_library, is_reading_an_attribute, package_of
 from gopt.tracing.symbols import Symbol, choose, is_scalar, is_truth, type_of
 
 LARGEST_ARRAY = 100_000  # items: a larger one is taken to be for data
@@ -83,11 +83,12 @@ class SymbolArray(np.ndarray):
 def shown_dtype(scalar_type: type) -> Any:
     """Libraries see objects, or they would make arrays that can take no symbol.
 
-    NumPy's own code is told of truth values and integers, for which it has other ways.
+    NumPy's own code is told of truth values and integers, for which it has other ways. Compiled code, which
+    has no frame, never is: it would write numbers over the objects' addresses.
     """
     frame = caller()
     is_told = not is_library(frame) or (package_of(frame) == "numpy" and kind_of(scalar_type) != "f")
-    return np.dtype(scalar_type if is_told else object)
+    return np.dtype(scalar_type if is_told and is_reading_an_attribute(frame) else object)
 
 
 def converted(array: SymbolArray, dtype: Any, convert: Callable[[Any, Any], Any]) -> Any:

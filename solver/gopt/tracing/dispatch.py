@@ -92,8 +92,8 @@ def _operator(name: str, ufunc: np.ufunc) -> Callable[..., Any]:
         if types <= _REALS and in_doubles:  # most operations, and so worth a short cut
             return in_doubles(*(operands if len(types) == 1 else map(_as_real, operands)))
         if not all(map(is_scalar, operands)):
-            is_list = name != "mul" and any(isinstance(each, list | tuple) for each in operands)
-            return ufunc(*operands) if is_list else NotImplemented  # an array comes back by its ufunc
+            arrays = np.ndarray if name == "mul" else np.ndarray | list | tuple  # * repeats a list
+            return ufunc(*operands) if any(isinstance(each, arrays) for each in operands) else NotImplemented
         if name in ("add", "sub") and all(map(is_truth, operands)):  # NumPy's sum of objects would not count
             next(each for each in operands if isinstance(each, Symbol)).trace.refuse(advice.COUNTING)
         return ufunc(*operands)

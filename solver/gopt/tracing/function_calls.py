@@ -97,7 +97,9 @@ def _is_moving(function: Function, arguments: tuple[Any, ...], keywords: dict[st
 def _moved(function: Function, arguments: Any, keywords: dict[str, Any], rehearsal: Rehearsal) -> Any:
     keywords = {name: _settled(value) for name, value in keywords.items() if name != "dtype"}
     with tracing_with(None):
-        return rehearsal.dressed(_by_numpy(function, tuple(map(_settled, arguments)), keywords))
+        result = rehearsal.dressed(_by_numpy(function, tuple(map(_settled, arguments)), keywords))
+    _settled([result, *arguments])  # so that a cast that cannot be followed is refused on this line
+    return result
 
 
 def _computed(function: Function, arguments: Any, keywords: Any, rehearsal: Rehearsal, symbol: Symbol) -> Any:
@@ -192,4 +194,4 @@ def _has_only_doubles(value: Any) -> bool:
 
 
 def _name_of(function: Function) -> str:
-    return f"{function.__module__}.{function.__name__}".removeprefix("numpy.")
+    return ("linalg." if "linalg" in function.__module__ else "") + function.__name__

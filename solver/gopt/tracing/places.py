@@ -1,5 +1,6 @@
 """Where in the user's code something happened."""
 
+import dis
 import inspect
 import linecache
 import os
@@ -49,6 +50,12 @@ def caller() -> FrameType:
 
 def package_of(frame: FrameType) -> str:
     return frame.f_globals.get("__name__", "").partition(".")[0]
+
+
+def is_reading_an_attribute(frame: FrameType) -> bool:
+    """As in `x.dtype`, and not by a call of something that does."""
+    opcodes = frame.f_code.co_code[: frame.f_lasti + 1 : 2].rstrip(bytes([dis.opmap["CACHE"]]))
+    return dis.opname[opcodes[-1]] == "LOAD_ATTR"
 
 
 def here() -> Place | None:

@@ -139,10 +139,16 @@ class Rehearsal:
         return self.dressed(items(result))
 
 
-def require_ordinary(value: Any, symbol: Symbol) -> None:
-    """A subclass, such as np.matrix, has its own idea of arithmetic."""
-    if isinstance(value, np.ndarray) and type(value) not in (np.ndarray, np.memmap, SymbolArray):
-        symbol.trace.refuse(advice.for_class(type(value)))
+def require_ordinary(value: Any, symbol: Symbol | None) -> None:
+    """A subclass, such as np.matrix, has its own idea of arithmetic.
+
+    Without a symbol, it has met an array with room for one, and another attempt may do without that.
+    """
+    if not isinstance(value, np.ndarray) or type(value) in (np.ndarray, np.memmap, SymbolArray):
+        return
+    if symbol is None:
+        raise TypeError(advice.for_class(type(value)))
+    symbol.trace.refuse(advice.for_class(type(value)))
 
 
 def _shadow_of(array: Any) -> Any:

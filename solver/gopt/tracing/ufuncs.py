@@ -35,16 +35,15 @@ def call_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], keywords: 
     if keywords.get("dtype") is not None and np.dtype(keywords["dtype"]) == object and is_library(caller()):
         del keywords["dtype"]  # it took that for the array's own
     symbol = next(symbols_in([*inputs, *keywords.values()]), None)
+    for each in (*inputs, *outputs):
+        require_ordinary(each, symbol)
     if symbol is None:
         rehearsal = Rehearsal(getattr(ufunc, method), inputs, keywords)
         return rehearsal.on_numbers(with_room if this_thread.room is Room.ALL else lambda array: array)
-    for each in (*inputs, *outputs):
-        require_ordinary(each, symbol)
     if ufunc.nout > 1 or "signature" in keywords:
         symbol.trace.refuse(advice.for_function(ufunc.__name__))
-    if ufunc in BITWISE and any(
-        kind_of(type_of_items(each)) != "b" for each in inputs[:: 2 if method == "at" else 1]
-    ):
+    operands = (inputs[0], *inputs[2:]) if method in ("at", "reduceat") else inputs  # without the index
+    if ufunc in BITWISE and any(kind_of(type_of_items(each)) != "b" for each in operands):
         symbol.trace.refuse(advice.BITWISE)
     if method == "at":
         return _at(ufunc, *inputs)
@@ -105,9 +104,12 @@ def _delivered(result: Any, out: Any, mask: Any = True) -> Any:
 
 def _reduction(ufunc: np.ufunc, method: str, inputs: Any, keywords: dict[str, Any], trace: Trace) -> Any:
     (out,) = keywords.pop("out", (None,))
-    scalar_type = type_of_items(Rehearsal(getattr(ufunc, method), inputs, keywords).result)
-    if out is not None and type_of_items(out) is not scalar_type:
-        trace.refuse("`out` changes the type in which NumPy computes this; assign the result to it instead")
+    shadow = Rehearsal(getattr(ufunc, method), inputs, keywords).result
+    scalar_type = type_of_items(shadow)
+    if out is not None and (type_of_items(out), out.shape) != (scalar_type, shadow.shape):
+        trace.refuse(
+            "an `out` of another type or shape changes how NumPy computes this; assign to it instead"
+        )
     keywords.pop("dtype", None)
     loop: Any = loop_for(ufunc, (scalar_type, scalar_type))
     array = symbol_array(inputs[0], scalar_type)
