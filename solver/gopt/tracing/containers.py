@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from gopt.tracing.arrays import SymbolArray, any_symbol, is_ours, items, nested, symbol_array, symbols_in
+from gopt.tracing.arrays import SymbolArray, any_symbol, symbol_array, symbols_in
 from gopt.tracing.overrides import Method, overriding
-from gopt.tracing.shadows import Rehearsal, require_ordinary, tracing_with
+from gopt.tracing.shadows import require_ordinary
 
 # pandas' own code looks at the values. It divides by n - 1 where NumPy divides by n.
 _REDUCTIONS: dict[str, dict[str, Any]] = {
@@ -25,8 +25,6 @@ def containers_on_symbols() -> Iterator[None]:
     with contextlib.ExitStack() as undo:
         for kind in (np.ma.MaskedArray, np.matrix):
             undo.enter_context(overriding(kind, "__array_finalize__", _without_symbols))
-        for index_trick in (np.r_, np.c_):
-            undo.enter_context(overriding(type(index_trick), "__getitem__", _joined))
         undo.enter_context(overriding(np.vectorize, "__call__", _vectorised))
         if "pandas" in sys.modules:
             series = sys.modules["pandas"].Series
@@ -42,15 +40,6 @@ def _without_symbols(original: Method, array: Any, parent: Any) -> None:
     if any_symbol(array) or isinstance(parent, SymbolArray):
         require_ordinary(array, next(symbols_in(array), None))
     original(array, parent)
-
-
-def _joined(original: Method, index_trick: Any, parts: Any) -> Any:
-    if not is_ours(parts):
-        return original(index_trick, parts)
-    rehearsal = Rehearsal(original, (index_trick, parts), {})
-    with tracing_with(None):
-        joined = original(index_trick, nested(lambda each: items(each) if is_ours(each) else each, parts))
-    return rehearsal.dressed(joined)
 
 
 def _vectorised(original: Method, function: Any, *arguments: Any, **keywords: Any) -> Any:

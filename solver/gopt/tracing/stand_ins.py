@@ -23,6 +23,7 @@ from gopt.tracing.arrays import (
     any_symbol,
     converted,
     is_ours,
+    items,
     nested,
     plain,
     symbol_array,
@@ -101,6 +102,21 @@ def _stand_in(original: Function, behaviour: Function) -> Function:
     return stand_in
 
 
+class _Joining:
+    """Stands in for np.r_ or np.c_."""
+
+    def __init__(self, original: Any) -> None:
+        self._join = original.__getitem__
+
+    def __getitem__(self, parts: Any) -> Any:
+        if this_thread.room is None or not is_ours(parts):
+            return self._join(parts)
+        rehearsal = Rehearsal(self._join, (parts,), {})
+        with tracing_with(None):
+            joined = self._join(nested(lambda each: items(each) if is_ours(each) else each, parts))
+        return rehearsal.dressed(joined)
+
+
 _NAMESPACES = [vars(module) for module in (np, np.linalg, scipy.linalg, special, distance)]
 _DISPATCHING = {each for names in _NAMESPACES for each in names.values() if type(each) is type(np.sum)}
 _BEHAVIOURS: dict[Function, list[Function]] = {
@@ -116,11 +132,11 @@ _BEHAVIOURS: dict[Function, list[Function]] = {
     ],
     _full: [np.full],
 }
-_STAND_INS = {
+_STAND_INS: dict[int, Any] = {
     id(original): _stand_in(original, behaviour)
     for behaviour, originals in _BEHAVIOURS.items()
     for original in originals
-}
+} | {id(each): _Joining(each) for each in (np.r_, np.c_)}
 
 
 @contextlib.contextmanager
