@@ -12,7 +12,7 @@ from typing import NamedTuple
 from common import SOLVED, count_processor_time, model_files
 
 import gopt
-from gopt.compiling import Stopwatch
+from gopt.runtime.compiling import Stopwatch
 
 
 class Measurement(NamedTuple):

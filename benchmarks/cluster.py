@@ -9,9 +9,9 @@ from typing import Any
 from distributed import Client, LocalCluster
 
 import gopt
-from gopt.cluster.coordinator import Coordinator
-from gopt.cluster.task import Remains
 from gopt.options import Options
+from gopt.search.cluster.coordinator import Coordinator
+from gopt.search.cluster.task import Remains
 from gopt.search.run import Run
 
 

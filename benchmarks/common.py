@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import gopt
-from gopt.compiling import clock
+from gopt.runtime.compiling import clock
 
 EXAMPLE = Path(__file__).parents[1] / "problems" / "hs071.mod"
 SOLVED = ("optimal", "infeasible", "unbounded")

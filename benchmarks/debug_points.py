@@ -12,7 +12,7 @@ from typing import Any
 from common import model_files
 
 import gopt
-from gopt.incumbents.way_back import PROOF_REACH
+from gopt.primal.way_back import PROOF_REACH
 from gopt.search.known_point import PointCutOff
 
 

@@ -10,10 +10,10 @@ from typing import Any
 import pyomo.environ as pyo
 
 import gopt
-from gopt.contractors.propagation import Propagation
+from gopt.bounding.relaxation.lifted import build_lifted_rows, new_lifted
 from gopt.model.batch import new_batch
+from gopt.numerics.propagation import Propagation
 from gopt.options import Options
-from gopt.relaxation.lifted import build_lifted_rows, new_lifted
 from gopt.search.queue import bytes_a_box
 from gopt.search.run import Run
 

@@ -7,7 +7,7 @@ ROOT = Path(__file__).parents[1]
 LIBRARY = ROOT / "solver" / "gopt"
 # What a file needs in order to round outward, discard a box, make a row or bound the model.
 PROVES = re.compile(r"add_down|add_up|= DISCARDED|finish_row\(|certified_minimum\(|\.prove\(|implied=True")
-ONLY_PROPOSE = {"heuristics/milp.py", "search/known_point.py", "search/log.py"}
+ONLY_PROPOSE = {"primal/heuristics/milp.py", "search/known_point.py", "search/log.py"}
 
 
 def named_in_the_promise():

@@ -3,7 +3,6 @@
 import ast
 import graphlib
 import re
-from collections import defaultdict
 from pathlib import Path
 
 import gopt
@@ -11,13 +10,19 @@ import gopt
 ROOT = Path(__file__).parents[1]
 
 
-def test_no_packages_import_each_other():
-    uses, library = defaultdict(set), ROOT / "solver" / "gopt"
+LAYERS = [
+    *("errors", "runtime", "model", "numerics", "display", "result", "options"),
+    *("readers", "files", "lp", "checking", "plugins", "presolve", "bounding", "primal", "search", "api"),
+    "__init__",
+]
+
+
+def test_a_package_imports_only_those_below_it():
+    library = ROOT / "solver" / "gopt"
     for path in library.rglob("*.py"):
         package = path.relative_to(library).parts[0].removesuffix(".py")
-        uses[package] |= set(re.findall(r"from gopt\.(\w+)", path.read_text())) - {package}
-    order = list(graphlib.TopologicalSorter(uses).static_order())  # raises on a cycle
-    assert order.index("model") < order.index("arithmetic") < order.index("search")
+        allowed = LAYERS[: LAYERS.index(package) + 1]
+        assert set(re.findall(r"from gopt\.(\w+)", path.read_text())) <= set(allowed), path
 
 
 def imported_by(path, modules):

@@ -6,7 +6,7 @@ import pytest
 from flint import ctx
 
 import gopt
-from gopt.precision import working_precision
+from gopt.runtime.precision import working_precision
 
 
 def test_nested_blocks_restore_the_users_precision_even_after_an_error():

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import gopt
-from gopt.cluster.task import search_share
-from gopt.compiling import setting_up
+from gopt.runtime.compiling import setting_up
+from gopt.search.cluster.task import search_share
 
 pytestmark = pytest.mark.skipif(
     (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="sets the bits of x86's MXCSR register"
@@ -80,7 +80,7 @@ def test_a_mode_that_a_callback_sets_ends_the_search_at_once():
 
 
 def test_a_mode_that_begins_after_the_last_report_is_refused(monkeypatch, result):
-    monkeypatch.setattr("gopt.engine.run_engine", lambda *arguments: switch_on(FLUSH_TO_ZERO) or result)
+    monkeypatch.setattr("gopt.api.engine.run_engine", lambda *arguments: switch_on(FLUSH_TO_ZERO) or result)
     assert_refused(lambda: gopt.solve(HS071))
 
 

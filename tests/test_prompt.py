@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import gopt
-from gopt.incumbents.interior import InteriorPoint
 from gopt.model.tape import record
+from gopt.primal.local.interior import InteriorPoint
 
 HS071 = Path(__file__).parents[1] / "problems" / "hs071.mod"
 OPTIMUM = Fraction("17.01401728915630155102")  # from the optimality conditions, by mpmath

@@ -10,10 +10,10 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from gopt.atomic import replacing
 from gopt.errors import InputError
 from gopt.readers.source import Source
 from gopt.result import Result
+from gopt.runtime.atomic import replacing
 
 __all__ = ["check_writable", "explaining_errors", "read_with", "replacing", "reserved", "spare_name"]
 

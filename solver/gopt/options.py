@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from gopt.errors import InputError
-from gopt.forms.names import DEFAULT_ARITHMETIC, FIXED_SIZE_FORMS, LINEARISATIONS, ignores_rounding
+from gopt.numerics.forms.names import DEFAULT_ARITHMETIC, FIXED_SIZE_FORMS, LINEARISATIONS, ignores_rounding
 
 METHODS = (
     "ibba",

@@ -144,7 +144,7 @@ def test_a_model_that_needs_a_rule(path, text, rule):
     ],
 )
 def test_blocks_get_a_tree_each(path, monkeypatch, energy):
-    monkeypatch.setattr("gopt.certifying.run.BOXES_BEFORE_BLOCKS", 0)
+    monkeypatch.setattr("gopt.search.certifying.run.BOXES_BEFORE_BLOCKS", 0)
     variables = "var x{1..2} >= 1e-7, <= 0.5; var y{1..2} >= 1e-7, <= 0.5;"
     text = f"{variables} minimize f: sum{{k in 1..2}} ({energy}); a: x[1] + x[2] = 0.5; b: y[1] + y[2] = 0.5;"
     assert certified(gopt.parse(text), path, gap=1e-3).status == "optimal"
@@ -157,7 +157,7 @@ def test_an_equality_narrows_the_sums_that_hold_its_terms(path, monkeypatch):
         " - 9*x[1]*log(5*x[1] + 6*x[2] + 7*x[3]) - 9*x[2]*log(7*x[1] + 4*x[2] + 6*x[3]) - 15*x[3];"
     )
     boxes = certified(model, path).boxes
-    monkeypatch.setattr("gopt.certifying.sums.MOST_WIDTH", 0)
+    monkeypatch.setattr("gopt.search.certifying.sums.MOST_WIDTH", 0)
     assert boxes < gopt.solve(model, proof=path).boxes
 
 

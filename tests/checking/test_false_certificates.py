@@ -178,7 +178,9 @@ def test_the_checker_imports_nothing_of_the_engine(honest, tmp_path):
     finished = run("check", model, "-", "--proof", path, **settings)
     modules = {line.rpartition("|")[2].strip() for line in finished.stderr.splitlines()}
     assert finished.returncode == 0 and "gopt.checking.proof.replay" in modules
-    assert modules.isdisjoint({"numba", "highspy", "casadi", "scipy", "gopt.engine", "gopt.arithmetic"})
+    assert modules.isdisjoint(
+        {"numba", "highspy", "casadi", "scipy", "gopt.api.engine", "gopt.numerics.interval"}
+    )
     sources = "".join(file.read_text() for file in (Path(gopt.__file__).parent / "checking").rglob("*.py"))
     packages = set(re.findall(r"from gopt\.(\w+)", sources))
     assert packages == {"checking", "model", "readers", "errors", "options", "precision", "result"}

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import pytest
 
-from gopt.arithmetic import binary, functions
 from gopt.checking.intervals import ENTIRE, Interval, Undefined, from_end, to_end
 from gopt.checking.operators import Operation, image, is_defined
 from gopt.checking.proof.derivatives import derivative, slopes
@@ -16,6 +15,7 @@ from gopt.checking.proof.rows import Rows
 from gopt.checking.proof.steps import Steps
 from gopt.checking.proof.text import Refusal
 from gopt.model.operators import Operator
+from gopt.numerics import binary, functions
 from tests.support.intervals import BINARY_OPERATORS, FUNCTIONS, points_in, random_interval
 from tests.support.reals import apply, real, to_real
 

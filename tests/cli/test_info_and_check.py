@@ -81,7 +81,7 @@ def test_check_imports_neither_the_engine_nor_pyomo():
     imported = {line.rpartition("|")[2].strip() for line in finished.stderr.splitlines()}
     assert finished.returncode == 0
     assert "flint" in imported
-    assert imported.isdisjoint({"numba", "gopt.arithmetic", "pyomo"})
+    assert imported.isdisjoint({"numba", "gopt.numerics.interval", "pyomo"})
 
 
 def test_check_verifies_both_bounds_with_a_certificate(write, tmp_path):

@@ -13,7 +13,7 @@ import pytest
 from distributed import LocalCluster
 
 import gopt
-from gopt.cluster import connection, coordinator, whole_models
+from gopt.search.cluster import connection, coordinator, whole_models
 from tests.cli.helpers import BROKEN, COMMAND, ENDLESS, PARABOLA, PATIENCE, json_lines
 from tests.support.mixed import WIDE
 from tests.support.text import model_from
@@ -161,7 +161,7 @@ def test_a_task_goes_on_from_its_checkpoint(address, tmp_path):
 
 def test_a_worker_with_another_gopt_is_named(address, monkeypatch):
     with gopt.connect(address) as connected:
-        monkeypatch.setattr("gopt.remote.identity", lambda: "gopt 0.0.1")
+        monkeypatch.setattr("gopt.api.remote.identity", lambda: "gopt 0.0.1")
         with pytest.raises(gopt.InputError, match=r"worker on .* but this is gopt 0\.0\.1"):
             connected.submit(model_from(PARABOLA)).result()
 

@@ -4,10 +4,10 @@ import pickle
 import threading
 from concurrent.futures import Future
 
-from gopt.cluster import coordinator
-from gopt.cluster.task import search_share
-from gopt.diving.root import RootWork
 from gopt.options import Options
+from gopt.search.cluster import coordinator
+from gopt.search.cluster.task import search_share
+from gopt.search.dives.root import RootWork
 from gopt.search.run import Run
 from tests.support.mixed import WIDE
 from tests.support.text import model_from

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import gopt
-from gopt.convexity.lagrangian import prices_for
-from gopt.convexity.proof import convex_bound
-from gopt.convexity.second_order import SecondOrder
-from gopt.convexity.structure import Structure
-from gopt.incumbents.interior import InteriorPoint
+from gopt.bounding.convexity.lagrangian import prices_for
+from gopt.bounding.convexity.proof import convex_bound
+from gopt.bounding.convexity.second_order import SecondOrder
+from gopt.bounding.convexity.structure import Structure
 from gopt.model.problem import unreduced
+from gopt.primal.local.interior import InteriorPoint
 from tests.support import seeds
 from tests.support.oracle import feasible_among
 from tests.support.shapes import KINDS, model_near, points_of

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from gopt.convexity.structure import Structure
+from gopt.bounding.convexity.structure import Structure
 from gopt.model.problem import unreduced
 from gopt.model.tape import recorded_positions
 from tests.support import seeds

@@ -3,8 +3,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.arithmetic.semidefinite import is_semidefinite, least_eigenvalue
 from gopt.model.rounded import Uncertain
+from gopt.numerics.semidefinite import is_semidefinite, least_eigenvalue
 from tests.support import seeds
 
 

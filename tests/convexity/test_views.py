@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gopt
-from gopt.convexity.logarithmic import in_exponentials, in_logarithms
+from gopt.bounding.convexity.logarithmic import in_exponentials, in_logarithms
 from gopt.model.operators import Operator
 from gopt.model.tape import record
 from gopt.options import Levers

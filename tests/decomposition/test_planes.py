@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.decomposition.planes import add_planes, find_envelopes
-from gopt.decomposition.table import floors_of
+from gopt.bounding.decomposition.planes import add_planes, find_envelopes
+from gopt.bounding.decomposition.table import floors_of
 from tests.support import seeds
 
 CORNERS = list(itertools.product((-1, 1), repeat=3))

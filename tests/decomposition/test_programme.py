@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gopt.decomposition.cells import Cells
-from gopt.decomposition.programme import Programme
-from gopt.decomposition.tree import narrow_tree
+from gopt.bounding.decomposition.cells import Cells
+from gopt.bounding.decomposition.programme import Programme
+from gopt.bounding.decomposition.tree import narrow_tree
 from gopt.model.doubles import enclose
 from gopt.model.tape import record
 from tests.decomposition.chains import minimised, random_chain

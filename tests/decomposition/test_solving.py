@@ -6,7 +6,7 @@ import pytest
 
 import gopt
 from gopt.options import Levers
-from gopt.search.companions import decomposition, turns
+from gopt.search.global_bounds import decomposition, turns
 from tests.decomposition.chains import minimised, random_chain
 from tests.support import seeds
 from tests.support.oracle import feasible_among, integer_points

@@ -5,10 +5,10 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
-from gopt.decomposition.parts import independent_parts
-from gopt.decomposition.pieces import likeness
-from gopt.decomposition.summary import structure_of
-from gopt.decomposition.tree import narrow_tree
+from gopt.bounding.decomposition.parts import independent_parts
+from gopt.bounding.decomposition.pieces import likeness
+from gopt.bounding.decomposition.summary import structure_of
+from gopt.bounding.decomposition.tree import narrow_tree
 from gopt.model.rounded import Uncertain
 from tests.decomposition.chains import minimised, random_chain
 from tests.support import seeds

@@ -7,7 +7,7 @@ import random
 import numpy as np
 
 import gopt
-from gopt.decomposition import truth_tables as module
+from gopt.bounding.decomposition import truth_tables as module
 from gopt.options import Levers
 from tests.support import seeds
 from tests.support.oracle import feasible_among, integer_points

@@ -5,12 +5,12 @@ import random
 
 import numpy as np
 
-from gopt.contractors.propagation import propagated_ranges
+from gopt.bounding.relaxation.lifted import add_lifted_rows, new_lifted
+from gopt.bounding.separators.gomory import add_rounding_cut, new_rounding
 from gopt.lp.warm import WarmProgram, take_ranges
 from gopt.model.problem import unreduced
 from gopt.model.tape import recorded_positions
-from gopt.relaxation.gomory import add_rounding_cut, new_rounding
-from gopt.relaxation.lifted import add_lifted_rows, new_lifted
+from gopt.numerics.propagation import propagated_ranges
 from tests.support import seeds
 from tests.support.mixed import mixed_model
 from tests.support.rows import Points

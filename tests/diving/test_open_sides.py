@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from gopt.bounding.relaxation.lifted import add_lifted_rows, new_lifted
+from gopt.bounding.relaxation.warm_tightening import close_open_sides
 from gopt.lp.warm import WarmProgram, take_ranges
 from gopt.model.tape import record
-from gopt.relaxation.lifted import add_lifted_rows, new_lifted
-from gopt.relaxation.warm_tightening import close_open_sides
 from tests.support import seeds
 from tests.support.text import model_from
 

@@ -6,9 +6,10 @@ from dataclasses import replace
 import pytest
 
 import gopt
-from gopt.diving import process
-from gopt.diving.process import DiverProcess
-from gopt.search import crew, dives
+from gopt.search.dives import executor as dives
+from gopt.search.dives import pool as crew
+from gopt.search.dives import process
+from gopt.search.dives.process import DiverProcess
 from tests.support.mixed import WIDE
 from tests.support.text import model_from
 

@@ -9,8 +9,8 @@ import pytest
 
 import gopt
 from gopt.options import Options
-from gopt.search import dives
-from gopt.search.crew import Crew
+from gopt.search.dives import executor as dives
+from gopt.search.dives.pool import Crew
 from gopt.search.loop import Search
 from gopt.search.run import Run
 from tests.search.test_stopping import StopAtPoll

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import linprog
 
 import gopt
-from gopt.explanations import trials
+from gopt.api.explanations import trials
 from tests.support.models import describe, random_model, with_shifted_constraints
 from tests.support.oracle import feasible_among, integer_points
 

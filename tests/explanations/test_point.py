@@ -11,7 +11,7 @@ import pytest
 from pyomo.gdp import Disjunction
 
 import gopt
-from gopt.explanations.point import constraints_at
+from gopt.api.explanations.point import constraints_at
 
 HS071 = Path(__file__).parents[2] / "problems" / "hs071.mod"
 XY = "var x >= -9, <= 9; var y >= -9, <= 9;"

@@ -7,8 +7,8 @@ import mpmath
 import pytest
 
 import gopt
-from gopt.fits.detection import find_fit
-from gopt.fits.step import FitBound
+from gopt.bounding.fits.detection import find_fit
+from gopt.bounding.fits.step import FitBound
 from gopt.model.batch import new_batch
 from gopt.options import Levers
 from gopt.presolve import presolved

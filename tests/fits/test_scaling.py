@@ -5,7 +5,7 @@ import random
 from fractions import Fraction
 
 import gopt
-from gopt.fits.scaling import without_scale
+from gopt.bounding.fits.scaling import without_scale
 from tests.support import seeds
 from tests.support.oracle import Undecided, Undefined, evaluate
 from tests.support.text import model_from

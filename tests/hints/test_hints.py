@@ -5,8 +5,8 @@ import json
 import pytest
 
 import gopt
-from gopt.hints.formulas import MAX_LENGTH, formula
-from gopt.saved_result import as_result
+from gopt.api.saved_result import as_result
+from gopt.model.formulas import MAX_LENGTH, formula
 from gopt_cli.bench.results_file import ResultsFile
 from gopt_cli.bench.row import Row
 from gopt_cli.bench.saved_run import read_rows

@@ -7,12 +7,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from gopt.arithmetic.interval import Interval
 from gopt.lp.certificate import certified_minimum, tighten_by_reduced_costs
 from gopt.lp.highs import Highs
 from gopt.lp.program import Verdict, add_entry, finish_row, new_program, set_objective, start_program
 from gopt.lp.simplex import dual_simplex, new_basis, start_at_cheapest_corner
 from gopt.model.doubles import enclose
+from gopt.numerics.interval import Interval
 from tests.support import seeds
 from tests.support.intervals import random_double
 from tests.support.models import random_box

@@ -1,8 +1,8 @@
-from gopt.contractors.propagation import Propagation
+from gopt.bounding.relaxation.affine import AffineRows
+from gopt.bounding.relaxation.by_highs import ByHighs
 from gopt.model.batch import new_batch
 from gopt.model.tape import record
-from gopt.relaxation.affine import AffineRows
-from gopt.relaxation.by_highs import ByHighs
+from gopt.numerics.propagation import Propagation
 from tests.support.tapes import cases
 from tests.support.text import model_from
 

@@ -4,9 +4,9 @@ import highspy
 import numpy as np
 import pytest
 
-from gopt.arithmetic.interval import Interval
 from gopt.lp.program import NO_OPERATION, Verdict, add_entry, finish_row, new_program, set_objective
 from gopt.lp.warm import WarmProgram, take_ranges
+from gopt.numerics.interval import Interval
 
 
 def loaded(cost, entries):

@@ -6,12 +6,12 @@ from fractions import Fraction
 import pytest
 
 import gopt
-from gopt.contractors.cases import Cases
-from gopt.contractors.propagation import Propagation
+from gopt.bounding.contractors.cases import Cases
 from gopt.model.conditions import both, ceiling, choose, either, equal, less, less_or_equal, unequal
 from gopt.model.graph import Graph
 from gopt.model.model import Model, Variable
 from gopt.model.operators import Operator
+from gopt.numerics.propagation import Propagation
 from tests.support.oracle import Undefined, values_at
 from tests.support.tapes import cases
 

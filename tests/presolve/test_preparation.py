@@ -10,10 +10,10 @@ from fractions import Fraction
 import pytest
 
 import gopt
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.doubles import enclose
 from gopt.model.problem import unreduced
 from gopt.model.rounded import Rounded, as_printed
+from gopt.numerics.propagation import propagated_ranges
 from gopt.options import Levers
 from gopt.presolve import budget
 from gopt.search.preparation import prepared_for_search
@@ -30,7 +30,7 @@ MEANT = re.compile(r"\[(.*?)\]")  # a fraction that a modelling tool would print
 
 @pytest.fixture(autouse=True)
 def _few_taylor_forms(monkeypatch):
-    monkeypatch.setattr("gopt.multiple_roots.gaps.MAX_WORK", 150)  # they are slow
+    monkeypatch.setattr("gopt.presolve.multiple_roots.gaps.MAX_WORK", 150)  # they are slow
 
 
 def random_expression(generator, depth):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gopt
-from gopt.convexity.structure import Structure
+from gopt.bounding.convexity.structure import Structure
 from gopt.model.operators import Operator
 from gopt.model.problem import unreduced
 from gopt.model.rounded import exact, least, most

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import gopt
-from gopt.incumbents.judgement import Point
 from gopt.options import Options
-from gopt.regions.run import ExhaustiveRun
-from gopt.regions.survey import Survey
+from gopt.primal.judgement import Point
+from gopt.search.regions.run import ExhaustiveRun
+from gopt.search.regions.survey import Survey
 from tests.regions.checks import assert_covers, solve_all
 
 PLANE = "var x >= -5, <= 5; var y >= -5, <= 5;"
@@ -94,7 +94,7 @@ def test_many_roots_closer_than_the_width_are_told_apart():
 
 
 def test_regions_that_a_stop_leaves_no_time_for_are_listed_unexamined(monkeypatch):
-    monkeypatch.setattr("gopt.regions.survey.GRACE_SECONDS", 0.0)
+    monkeypatch.setattr("gopt.search.regions.survey.GRACE_SECONDS", 0.0)
     stop, examine = threading.Event(), Survey._count_solutions
     monkeypatch.setattr(Survey, "_count_solutions", lambda *given: stop.set() or examine(*given))
     result = solve_all("var x; s.t. c: x^3 = 4*x;", stop=stop)

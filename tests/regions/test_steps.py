@@ -6,15 +6,15 @@ import random
 import numpy as np
 
 import gopt
-from gopt.contractors.propagation import Propagation
+from gopt.bounding.contractors import slicing
+from gopt.bounding.contractors.affine_hull import AffineHull
 from gopt.model.batch import DISCARDED, new_batch
-from gopt.regions import slicing
-from gopt.regions.affine_hull import AffineHull
-from gopt.regions.blocks import Block, triangular_blocks
-from gopt.regions.equations import system_of
-from gopt.regions.newton import Newton
-from gopt.regions.pieces import coarsened, groups, hulls, new_pieces
-from gopt.regions.uniqueness import Uniqueness
+from gopt.numerics.newton.blocks import Block, triangular_blocks
+from gopt.numerics.newton.equations import system_of
+from gopt.numerics.newton.operator import Newton
+from gopt.numerics.propagation import Propagation
+from gopt.search.regions.pieces import coarsened, groups, hulls, new_pieces
+from gopt.search.regions.uniqueness import Uniqueness
 from tests.regions.checks import planted_system
 from tests.support import seeds
 from tests.support.models import random_box

@@ -63,7 +63,7 @@ def twins(seed):
 def _at_once(monkeypatch):
     for module, names in THRESHOLDS.items():
         for name in names:
-            monkeypatch.setattr(f"gopt.search.companions.{module}.{name}", 3)
+            monkeypatch.setattr(f"gopt.search.global_bounds.{module}.{name}", 3)
 
 
 @pytest.mark.usefixtures("_at_once")

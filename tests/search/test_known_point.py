@@ -8,12 +8,12 @@ import pytest
 
 import gopt
 from gopt import options
-from gopt.contractors.shaving import Shaving
+from gopt.bounding.contractors.shaving import Shaving
+from gopt.bounding.separators import integer_cuts
 from gopt.lp.warm import WarmProgram
 from gopt.model.doubles import enclose
-from gopt.relaxation import integer_cuts
 from gopt.search import preparation
-from gopt.search.companions.free_variables import FreeVariables
+from gopt.search.global_bounds.free_variables import FreeVariables
 from gopt.search.known_point import PointCutOff
 from gopt.search.queue import Queue
 from tests.support import seeds

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import gopt
-from gopt.search import saving
+from gopt.search.checkpoints import saving
 from tests.support import seeds
 from tests.support.models import random_model
 from tests.support.text import model_from

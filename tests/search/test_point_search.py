@@ -6,9 +6,9 @@ import pytest
 
 import gopt
 from gopt.options import Options
-from gopt.search.companions.host import Host
-from gopt.search.companions.point_moves import Moves
 from gopt.search.frontier import Frontier
+from gopt.search.global_bounds.host import Host
+from gopt.search.global_bounds.point_moves import Moves
 from gopt.search.run import Run
 from tests.support.text import model_from
 

@@ -1,8 +1,8 @@
 import numpy as np
 
+from gopt.bounding.branching.splits import WidestSide
 from gopt.model.batch import new_batch
 from gopt.model.tape import record
-from gopt.search.branching import WidestSide
 from gopt.search.queue import Queue
 from tests.support.text import model_from
 

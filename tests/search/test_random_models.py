@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import gopt
-from gopt.forms.names import FIXED_SIZE_FORMS, ignores_rounding
+from gopt.numerics.forms.names import FIXED_SIZE_FORMS, ignores_rounding
 from tests.support import seeds
 from tests.support.models import describe, random_model, with_shifted_constraints
 from tests.support.oracle import Undecided, Undefined, evaluate, feasible_among, integer_points

@@ -5,10 +5,10 @@ import random
 import sys
 from fractions import Fraction
 
-from gopt.arithmetic.functions import Function
-from gopt.arithmetic.interval import Interval
 from gopt.model.doubles import enclose
 from gopt.model.operators import FIRST_FUNCTION, Operator
+from gopt.numerics.functions import Function
+from gopt.numerics.interval import Interval
 from tests.support.reals import apply, doubles_around
 
 LARGEST = sys.float_info.max

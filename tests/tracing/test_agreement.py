@@ -9,7 +9,7 @@ from scipy import special
 from scipy.optimize import NonlinearConstraint
 
 import gopt
-from gopt.tracing.models import minimisation_model
+from gopt.readers.tracing.models import minimisation_model
 from tests.support import seeds
 from tests.tracing.test_numpy_code import random_function
 

@@ -20,8 +20,8 @@ from scipy.special import logsumexp, softmax
 from scipy.stats import norm
 
 from gopt.model.operators import Operator
-from gopt.tracing.elementwise import RULES
-from gopt.tracing.models import minimisation_model, traced_system
+from gopt.readers.tracing.elementwise import RULES
+from gopt.readers.tracing.models import minimisation_model, traced_system
 from tests.support import seeds
 from tests.tracing.values import compare
 

@@ -10,7 +10,7 @@ import scipy.stats
 from scipy import sparse, special
 
 import gopt
-from gopt.tracing.models import minimisation_model, traced_system
+from gopt.readers.tracing.models import minimisation_model, traced_system
 from tests.tracing.values import compare
 
 TABLE = np.array([3.0, 1.0, 2.0])

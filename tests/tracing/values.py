@@ -6,11 +6,11 @@ import numpy as np
 
 from gopt.checking.enclosures import Enclosures
 from gopt.checking.intervals import Undefined
-from gopt.tracing.arguments import variables_from
-from gopt.tracing.calling import Call, expressions_of
-from gopt.tracing.enclosures import require_limits
-from gopt.tracing.sums import with_whole_sums
-from gopt.tracing.trace import Trace
+from gopt.readers.tracing.arguments import variables_from
+from gopt.readers.tracing.calling import Call, expressions_of
+from gopt.readers.tracing.enclosures import require_limits
+from gopt.readers.tracing.sums import with_whole_sums
+from gopt.readers.tracing.trace import Trace
 
 
 def formula_of(function, bounds):

@@ -8,7 +8,7 @@ from gopt.checking.operators import image, is_defined, operation_of
 from gopt.model.graph import Graph
 from gopt.model.model import Bound
 from gopt.model.operators import Operator
-from gopt.precision import working_precision
+from gopt.runtime.precision import working_precision
 
 Range = tuple[Bound, Bound]
 Box = Sequence[tuple[Fraction, Fraction]]

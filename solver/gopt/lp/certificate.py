@@ -4,11 +4,11 @@ For any y, cost * x = (cost - y A) x + y (A x). Both terms are bounded in interv
 columns' ranges, the second over the rows' sides. With no cost, a positive bound proves infeasibility.
 """
 
-from gopt.arithmetic.evaluation import Record, constant_of
-from gopt.arithmetic.interval import Interval, factor_of, intersect, is_empty, load, multiply, store
-from gopt.arithmetic.rounding import EPSILON, INFINITY, add_down, add_up, multiply_down
-from gopt.compiling import Array, inline_kernel, kernel
 from gopt.lp.program import Program, Verdict
+from gopt.numerics.evaluation import Record, constant_of
+from gopt.numerics.interval import Interval, factor_of, intersect, is_empty, load, multiply, store
+from gopt.numerics.rounding import EPSILON, INFINITY, add_down, add_up, multiply_down
+from gopt.runtime.compiling import Array, inline_kernel, kernel
 
 # Multipliers below this are ignored and entries count as at least this, so errors cannot underflow.
 TINY = 1e-145

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.compiling import Array, kernel
 from gopt.lp.program import Program
+from gopt.runtime.compiling import Array, kernel
 
 HEAD_LENGTH = 3
 HEAD = np.dtype([("values", "f8", HEAD_LENGTH), ("columns", "u4", HEAD_LENGTH)], align=True)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gopt.compiling import Array, kernel, setting_up
 from gopt.lp.program import Program, Verdict
+from gopt.runtime.compiling import Array, kernel, setting_up
 
 OPTIONS: dict[str, Any] = {
     "output_flag": False,

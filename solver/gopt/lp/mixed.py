@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gopt.compiling import Array
 from gopt.lp.certificate import certified_minimum
 from gopt.lp.highs import Highs
 from gopt.lp.program import Program, Verdict
+from gopt.runtime.compiling import Array
 
 WHOLE = 1e-6
 

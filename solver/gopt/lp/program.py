@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.arithmetic.evaluation import Record
-from gopt.arithmetic.interval import Interval, clip, load, midpoint, width
-from gopt.arithmetic.rounding import EPSILON, INFINITY
-from gopt.compiling import Array, inline_kernel, kernel
+from gopt.numerics.evaluation import Record
+from gopt.numerics.interval import Interval, clip, load, midpoint, width
+from gopt.numerics.rounding import EPSILON, INFINITY
+from gopt.runtime.compiling import Array, inline_kernel, kernel
 
 FAR = 1e7  # solvers see an unbounded column as bounded, this many times its own size away
 NO_OPERATION = 0  # as the `node` of a row that relaxes none: node 0 is a variable

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gopt.compiling import Array, kernel
 from gopt.lp.program import Program, scaled_product
 from gopt.lp.stored import add_violated, selected
+from gopt.runtime.compiling import Array, kernel
 
 MAX_COSINE = 0.9
 SHORT = 30.0  # entries: a longer cut must be deeper

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.arithmetic.rounding import INFINITY
-from gopt.compiling import Array, inline_kernel, kernel
 from gopt.lp.constraints import Constraints, apply_to, new_constraints, take_columns, take_new_rows
 from gopt.lp.program import Program, Verdict
+from gopt.numerics.rounding import INFINITY
+from gopt.runtime.compiling import Array, inline_kernel, kernel
 
 MAX_COLUMNS = 500  # beyond this, HiGHS's sparse algebra wins
 FEASIBILITY = 1e-9

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.arithmetic.interval import Interval
-from gopt.compiling import Array, kernel
 from gopt.lp.program import ENTRY, ROW, Program, add_entry, finish_row, scaled_product
+from gopt.numerics.interval import Interval
+from gopt.runtime.compiling import Array, kernel
 
 
 class StoredRows(NamedTuple):

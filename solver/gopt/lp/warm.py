@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from gopt.compiling import Array, kernel
-from gopt.interruption import ctrl_c_held
 from gopt.lp.highs import (
     basic_variables,
     compress,
@@ -23,6 +21,8 @@ from gopt.lp.highs import (
     run,
 )
 from gopt.lp.program import FAR, Program, Scope, Verdict
+from gopt.runtime.compiling import Array, kernel
+from gopt.runtime.signals import ctrl_c_held
 
 OPTIONS: dict[str, Any] = {
     "output_flag": False,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.compiling import Array
 from gopt.model.tape import Tape
+from gopt.runtime.compiling import Array
 
 DISCARDED = math.inf  # the bound of a box with no feasible point below the cutoff
 

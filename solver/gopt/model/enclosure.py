@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from gopt.model.graph import Graph, Node
 from gopt.model.operators import Operator
-from gopt.precision import working_precision
+from gopt.runtime.precision import working_precision
 
 PRECISION = 256  # bits
 LARGEST = 2**1024  # beyond it, the next exponential could take for ever

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.compiling import Array
 from gopt.model.meant import as_meant
 from gopt.model.model import Model
 from gopt.model.tape import Tape, record
+from gopt.runtime.compiling import Array
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.compiling import Array
 from gopt.model.doubles import enclose
 from gopt.model.graph import ZERO, Node
 from gopt.model.model import Bound, Model
 from gopt.model.operators import FIRST_FUNCTION, Operator
 from gopt.model.rounded import Uncertain, exact, least, most
+from gopt.runtime.compiling import Array
 
 # A LINEAR node's terms are terms[first:last]; other nodes have `left` and perhaps `right`.
 # `lower` and `upper` enclose Node.constant. `integer` says that the value is always whole.

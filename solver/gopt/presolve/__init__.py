@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.model import Model
 from gopt.model.problem import Problem, unreduced
+from gopt.numerics.propagation import propagated_ranges
 from gopt.options import Levers
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.elimination import eliminate_variables

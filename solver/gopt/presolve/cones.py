@@ -11,14 +11,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from gopt.compiling import Array
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Constraint
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import is_nonzero, least
 from gopt.model.tape import recorded_positions
+from gopt.numerics.propagation import propagated_ranges
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.polynomial import (
     Monomial,
@@ -32,6 +31,7 @@ from gopt.presolve.polynomial import (
     variable_part,
 )
 from gopt.presolve.quadratics import as_expression, as_quadratic
+from gopt.runtime.compiling import Array
 
 MAX_PRODUCTS = 10  # in a row, of two different atoms
 

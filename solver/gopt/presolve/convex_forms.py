@@ -13,9 +13,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.arithmetic.semidefinite import Matrix, balancing, blocks, enclosed
-from gopt.compiling import Array
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.doubles import enclose
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Constraint
@@ -23,10 +20,13 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import Uncertain, most
 from gopt.model.tape import MAX_WEIGHT_ERROR, recorded_positions
+from gopt.numerics.propagation import propagated_ranges
+from gopt.numerics.semidefinite import Matrix, balancing, blocks, enclosed
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.factorisation import Factors, factorised
 from gopt.presolve.polynomial import Polynomial, combination, constant, degree
 from gopt.presolve.quadratics import as_expression, as_quadratic
+from gopt.runtime.compiling import Array
 
 LEAST_SIZE, MOST_SIZE = 5, 200  # variables of a form
 LEAST_PRODUCTS = LEAST_SIZE * (LEAST_SIZE - 1) // 2

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gopt.compiling import Array
+from gopt.runtime.compiling import Array
 
 NEGLIGIBLE = 1e-13  # an eigenvalue, against the largest
 LEAST_FOR_A_DIAGONAL = 1e-6

@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from gopt.compiling import Array
-from gopt.contractors.quotients import CommonZero
 from gopt.model.doubles import enclose
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.operators import Operator
@@ -16,10 +15,18 @@ from gopt.model.rounded import exact
 from gopt.model.tape import record
 from gopt.presolve.substitution import at_value
 from gopt.presolve.sums import variables_in
+from gopt.runtime.compiling import Array
 
 MAX_QUOTIENTS = 200  # that are examined
 MAX_VARIABLES = 2  # of a divisor
 MAX_ZEROS = 8
+
+
+class CommonZero(NamedTuple):
+    variable: int
+    lower: float  # with `upper`, encloses the value at which the parts vanish
+    upper: float
+    quotients: Array  # nodes
 
 
 def common_zeros(problem: Problem, root: Array) -> list[CommonZero]:

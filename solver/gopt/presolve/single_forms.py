@@ -9,13 +9,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.contractors.propagation import Propagation
 from gopt.model.batch import DISCARDED, new_batch
 from gopt.model.graph import Graph
 from gopt.model.model import Constraint, Model, Variable
 from gopt.model.operators import Operator
 from gopt.model.rounded import Rounded
 from gopt.model.tape import record
+from gopt.numerics.propagation import Propagation
 
 CELLS, REACH = 4000, 12.0  # the cells are even in asinh, out to this
 MAX_EXPRESSIONS, MAX_NODES = 8, 30

@@ -10,13 +10,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.compiling import Array
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import Tape, record
+from gopt.numerics.propagation import propagated_ranges
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.presolve.central_fields import field_identities
 from gopt.presolve.dominance import Dominance
@@ -25,6 +24,7 @@ from gopt.presolve.quantities import Exponential, Magnitude, Pole, Quantity, exp
 from gopt.presolve.substitution import substituted
 from gopt.presolve.sums import collected
 from gopt.presolve.wells import with_completed_squares
+from gopt.runtime.compiling import Array
 
 LARGE = 1e6
 MAX_WORK = 10_000  # nodes visited, over all quantities

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from gopt.errors import InputError
-from gopt.hints.formulas import formula
+from gopt.model.formulas import formula
 from gopt.model.graph import Graph
 from gopt.model.model import Model, Role
 from gopt.model.undefined import UndefinedTerms

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gopt.convexity.proof import rows_allow
-from gopt.convexity.structure import Structure
+from gopt.bounding.convexity.proof import rows_allow
+from gopt.bounding.convexity.structure import Structure
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.presolve.budget import Budget, GivenUp

@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gopt.compiling import Array
 from gopt.model.batch import Batch, Fate
 from gopt.model.tape import Tape
+from gopt.runtime.compiling import Array
 from gopt.search.queue import Queue, unpack
 
 CHUNK_NODES = 100_000  # boxes times nodes unpacked at a time

@@ -2,8 +2,8 @@
 
 import math
 
+from gopt.bounding.branching.splits import HORIZON
 from gopt.result import Status
-from gopt.search.branching import HORIZON
 from gopt.search.frontier import Frontier
 from gopt.search.run import Run
 

@@ -7,9 +7,9 @@ import functools
 
 import numpy as np
 
-from gopt.compiling import Array
 from gopt.model.batch import DISCARDED, Batch, Fate, new_batch
 from gopt.model.problem import Problem
+from gopt.runtime.compiling import Array
 from gopt.search.precise_rows import PreciseRows
 from gopt.search.queue import Queue
 from gopt.search.strategies import Strategy, refutation

@@ -9,17 +9,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gopt.arithmetic.rounding import EPSILON
-from gopt.compiling import Array
-from gopt.contractors.propagation import Propagation
 from gopt.errors import InputError
 from gopt.lp.program import Program, Scope
 from gopt.lp.stored import selected
 from gopt.model.batch import DISCARDED, Batch, new_batch
 from gopt.model.tape import Tape, record
+from gopt.numerics.propagation import Propagation
+from gopt.numerics.rounding import EPSILON
+from gopt.plugins.watching import Call
+from gopt.runtime.compiling import Array
 from gopt.search.frontier import Frontier
 from gopt.search.run import Run
-from gopt.watching import Call
 
 
 class PointCutOff(AssertionError):

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gopt.compiling import Array, Stopwatch
 from gopt.model.batch import DISCARDED
+from gopt.plugins.watching import Call
 from gopt.result import Result
+from gopt.runtime.compiling import Array, Stopwatch
 from gopt.search.frontier import Frontier
 from gopt.search.run import Progress, Run
-from gopt.watching import Call
 
 LEAST_PAUSE, PAUSE_SHARE = 1.0, 0.1  # between lines: in seconds, and of the time so far
 YIELDS = ("discarded", "narrowed", "rows", "points", "bounds")

@@ -6,23 +6,23 @@ import math
 
 from gopt.model.model import Model
 from gopt.options import Options
+from gopt.plugins.watching import Watch, Watcher
 from gopt.result import Result, Status
-from gopt.search.companions.convex_models import ConvexModels
-from gopt.search.companions.enumeration import Enumeration
-from gopt.search.companions.host import Host
-from gopt.search.companions.point_search import PointSearch
-from gopt.search.companions.whole_bounds import WholeBound, whole_bounds
+from gopt.search.checkpoints.saving import Saving
 from gopt.search.frontier import Frontier
 from gopt.search.giving_up import GivingUp
+from gopt.search.global_bounds.convex_models import ConvexModels
+from gopt.search.global_bounds.enumeration import Enumeration
+from gopt.search.global_bounds.host import Host
+from gopt.search.global_bounds.point_search import PointSearch
+from gopt.search.global_bounds.whole_bounds import WholeBound, whole_bounds
 from gopt.search.known_point import KnownPoint
 from gopt.search.log import Tally
 from gopt.search.memory import capacity
 from gopt.search.queue import bytes_a_box
 from gopt.search.rounds import Rounds, rounds_for
 from gopt.search.run import Run
-from gopt.search.saving import Saving
 from gopt.search.single_points import SinglePoints
-from gopt.watching import Watch, Watcher
 
 SET_UP_SECONDS_A_NODE, GRACE_SECONDS = 1.2e-4, 0.5
 LARGE = 1000  # nodes and terms on the tape

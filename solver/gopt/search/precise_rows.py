@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.arithmetic.evaluation import evaluate_at
-from gopt.compiling import Array, setting_up
 from gopt.model.model import Bound, Constraint
 from gopt.model.problem import Problem
 from gopt.model.rounded import Uncertain
 from gopt.model.tape import recorded_positions
+from gopt.numerics.evaluation import evaluate_at
+from gopt.runtime.compiling import Array, setting_up
 
 BITS = 1280  # enough to add the least double to one
 MOST_WORK = 100_000  # operations, for all the boxes of one search
@@ -61,7 +61,7 @@ class PreciseRows:
             from gopt.checking.enclosures import Enclosures
             from gopt.checking.intervals import Undefined
             from gopt.checking.neighbourhood import violation
-            from gopt.precision import working_precision
+            from gopt.runtime.precision import working_precision
 
         sides = [(Fraction(low), Fraction(high)) for low, high in box.tolist()]
         try:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from gopt.model.problem import Problem
-from gopt.multiple_roots.flat_rows import with_gaps
 from gopt.options import Levers
 from gopt.presolve import reduced
 from gopt.presolve.budget import Budget
 from gopt.presolve.cases import with_cases
 from gopt.presolve.cones import with_cones
 from gopt.presolve.convex_forms import with_squares
+from gopt.presolve.multiple_roots.flat_rows import with_gaps
 from gopt.presolve.singularities import without_singularities
 from gopt.presolve.strengthening import strengthened
 from gopt.search.size import suits_dives

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gopt.arithmetic.evaluation import Record
-from gopt.arithmetic.interval import Interval, intersect, load, store
-from gopt.arithmetic.rounding import INFINITY
-from gopt.compiling import Array, inline_kernel, kernel
 from gopt.model.batch import DISCARDED, Batch, Fate, new_batch
 from gopt.model.tape import Tape
+from gopt.numerics.evaluation import Record
+from gopt.numerics.interval import Interval, intersect, load, store
+from gopt.numerics.rounding import INFINITY
+from gopt.runtime.compiling import Array, inline_kernel, kernel
 
 GROWTH_BYTES = 1 << 20  # in equal steps, since doubling would double the cost of a box
 

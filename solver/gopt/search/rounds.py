@@ -66,7 +66,9 @@ class _Handover:
 
 def rounds_for(run: Run, frontier: Frontier) -> Rounds:
     if should_dive(run):
-        from gopt.search.dives import Dives  # its kernels are compiled only for a model that needs them
+        from gopt.search.dives.executor import (
+            Dives,  # its kernels are compiled only for a model that needs them
+        )
 
         dives = Dives(run, frontier)
         hands_over = run.options.lp != "highs" and suits_dense_tightening(run.problem.tape)

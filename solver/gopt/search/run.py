@@ -8,25 +8,25 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from gopt.compiling import Array, Stopwatch
-from gopt.contractors.lessons import Lessons
-from gopt.contractors.propagation import propagated_bound
-from gopt.convexity.structure import Structure
-from gopt.hints.advice import Ending, hint, unbounded_hint
-from gopt.incumbents.goal import Goal
-from gopt.incumbents.incumbent import Incumbent
+from gopt.bounding.contractors.global_domain import Lessons
+from gopt.bounding.convexity.structure import Structure
 from gopt.model.collector import collector_paused
 from gopt.model.doubles import enclose
 from gopt.model.model import Model
 from gopt.model.problem import Problem, Scale, in_units_of, unreduced, widened
+from gopt.numerics.propagation import propagated_bound
 from gopt.options import Options
+from gopt.plugins.watching import Watch
 from gopt.presolve.budget import Budget
+from gopt.primal.goal import Goal
+from gopt.primal.incumbent import Incumbent
 from gopt.result import Result, Status
+from gopt.runtime.compiling import Array, Stopwatch
 from gopt.search.dense_models import needs_no_presolve
+from gopt.search.hints.advice import Ending, hint, unbounded_hint
 from gopt.search.isolation import Isolation
 from gopt.search.preparation import prepared_for_search
 from gopt.search.scale import scale_of
-from gopt.watching import Watch
 
 CONCLUSIONS = ("optimal", "infeasible", "unbounded", "cutoff")
 PROGRESS_SECONDS = 0.1

@@ -7,13 +7,13 @@ import math
 
 import numpy as np
 
-from gopt.arithmetic.evaluation import Record, constant_of, evaluate_at
-from gopt.arithmetic.interval import magnitude
-from gopt.compiling import Array, inline_kernel, kernel
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.operators import Operator
 from gopt.model.problem import Scale
 from gopt.model.tape import Tape
+from gopt.numerics.evaluation import Record, constant_of, evaluate_at
+from gopt.numerics.interval import magnitude
+from gopt.numerics.propagation import propagated_ranges
+from gopt.runtime.compiling import Array, inline_kernel, kernel
 
 ORDINARY_SIZE = 2.0**-4  # an objective that is at least this large counts as of size one
 ORDINARY_UNIT = 2.0**-10  # the solvers of linear and local problems need no help down to this

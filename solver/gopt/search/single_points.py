@@ -9,12 +9,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.contractors.propagation import propagated_bound
-from gopt.incumbents.incumbent import Incumbent
 from gopt.model.batch import DISCARDED, Batch, Fate
 from gopt.model.problem import Problem
 from gopt.model.rounded import least, most
+from gopt.numerics.propagation import propagated_bound
 from gopt.presolve import presolved
+from gopt.primal.incumbent import Incumbent
 from gopt.search.precise_rows import PreciseRows
 
 MAX_POINTS = 200  # in one search: each takes milliseconds

@@ -8,12 +8,12 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from gopt.forms.names import DEFAULT_ARITHMETIC
+from gopt.bounding.branching.splits import postpone
 from gopt.model.batch import Batch
-from gopt.search.branching import postpone
+from gopt.numerics.forms.names import DEFAULT_ARITHMETIC
+from gopt.plugins.watching import Watch
 from gopt.search.run import Run
 from gopt.search.strategies import STRATEGIES, Strategy
-from gopt.watching import Watch
 
 LEAST_SHARE = 4  # boxes: fewer are not worth waking a thread for
 PART_WORK = 1_000_000  # boxes times nodes squared: limits are checked after each part of a batch

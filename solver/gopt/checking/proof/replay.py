@@ -11,7 +11,7 @@ from gopt.checking.proof.facts import Facts, Statement, parsed_operation
 from gopt.checking.proof.steps import STEPS, Steps
 from gopt.checking.proof.text import Refusal, end, index, lines_of, number, require
 from gopt.model.model import Model
-from gopt.precision import working_precision
+from gopt.runtime.precision import working_precision
 
 _TOP_LEVEL = ("node", "same", "equation", "follows", "point", "prove")
 _IN_A_TREE = ("box", "split", "leave", "qed")

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from gopt.compiling import Array
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.operators import Operator
 from gopt.model.tape import Tape
+from gopt.numerics.propagation import propagated_ranges
 from gopt.presolve.cases.additions import Additions
+from gopt.runtime.compiling import Array
 
 MAX_WORK = 2_000_000  # propagations times nodes
 

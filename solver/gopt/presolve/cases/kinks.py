@@ -9,12 +9,12 @@ from collections import defaultdict
 from fractions import Fraction
 from itertools import pairwise
 
-from gopt.contractors.propagation import propagated_ranges
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.rounded import least
 from gopt.model.tape import Tape
+from gopt.numerics.propagation import propagated_ranges
 from gopt.presolve.cases.additions import Additions
 
 MARGIN = 1e-6  # a range that ends nearer than this to a breakpoint would give a huge slope

@@ -1,1 +1,0 @@
-"""Rigorous arithmetic: rounding, intervals, the rules of each operator, and affine forms."""

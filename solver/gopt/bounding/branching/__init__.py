@@ -1,0 +1,1 @@
+"""Branchers: where to split a box."""

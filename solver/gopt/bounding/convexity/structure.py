@@ -1,0 +1,31 @@
+"""What is found out about a searched model only if some step asks."""
+
+import functools
+from collections.abc import Callable
+
+from gopt.bounding.convexity.rules import Convexity, convexity_of
+from gopt.model.problem import Problem
+from gopt.model.tape import recorded_positions
+from gopt.numerics.propagation import propagated_ranges
+
+
+def _never() -> bool:
+    return False
+
+
+class Structure:
+    def __init__(self, problem: Problem, must_stop: Callable[[], object] = _never) -> None:
+        self._problem, self._must_stop = problem, must_stop
+
+    def __getstate__(self) -> dict[str, object]:
+        """A task on a cluster gets what has been found, but not the run that could stop it."""
+        return vars(self) | {"_must_stop": _never}
+
+    @functools.cached_property
+    def convexity(self) -> Convexity | None:
+        """None if propagation leaves no feasible point, or if it was stopped."""
+        problem, model = self._problem, self._problem.reduced
+        if self._must_stop() or (ranges := propagated_ranges(problem.tape)) is None:
+            return None
+        positions = recorded_positions(model, problem.definitions)
+        return convexity_of(model.graph, positions, problem.tape, ranges, self._must_stop)

@@ -1,0 +1,1 @@
+"""Separators: rows that cut off the point of a warm LP."""

@@ -1,1 +1,0 @@
-"""Feasible points: finding them, proving them, and keeping the best."""

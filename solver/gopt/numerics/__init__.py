@@ -1,0 +1,1 @@
+"""Rounding, intervals, derivatives and propagation, on a tape."""

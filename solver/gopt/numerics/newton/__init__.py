@@ -1,0 +1,1 @@
+"""Interval Newton on the equalities of a model."""

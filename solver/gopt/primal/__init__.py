@@ -1,0 +1,1 @@
+"""Feasible points: finding them, proving them, and the best one so far."""

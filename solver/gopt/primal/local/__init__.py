@@ -1,0 +1,1 @@
+"""Local search. It only proposes points."""

@@ -1,0 +1,1 @@
+"""Proofs that a feasible point exists."""

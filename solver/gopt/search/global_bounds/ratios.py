@@ -1,0 +1,88 @@
+"""Bounds an objective that is a ratio by asking a question without the division (Dinkelbach, 1967).
+
+With a positive denominator, N/D >= level exactly where N - level*D >= 0. That is often convex, as for a
+return over a risk, though the ratio is not.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from gopt.model.graph import ONE, ZERO, other_argument
+from gopt.model.model import Model
+from gopt.model.operators import Operator
+from gopt.model.tape import record
+from gopt.presolve.quantities import exponent_of
+from gopt.presolve.singularities import root_ranges
+from gopt.search.global_bounds.host import Host
+
+HEAD_START = 100  # boxes
+PATIENCE = 4  # the search's boxes grow by this factor between tries
+BOXES = 8  # for a try: a convex question needs no more
+
+
+class Ratio(NamedTuple):
+    """Wherever the model's objective is defined, it equals this, and the denominator is positive."""
+
+    model: Model  # with both expressions in its graph
+    numerator: int
+    denominator: int
+
+    def excess(self, level: float) -> Model:
+        """Its objective has the sign of ratio - level."""
+        terms = [(ONE, self.numerator), (-Fraction(level), self.denominator)]
+        return replace(self.model, objective=self.model.graph.linear(terms))
+
+
+def as_ratio(model: Model) -> Ratio | None:
+    """Of a model that minimises."""
+    weight, offset, node = ONE, ZERO, model.graph.nodes[model.objective]
+    if node.operator is Operator.LINEAR and len(node.arguments) == 1:
+        weight, offset, node = node.weights[0], node.constant, model.graph.nodes[node.arguments[0]]
+    if node.operator not in (Operator.DIVIDE, Operator.MULTIPLY):
+        return None
+    graph = model.graph.copy()
+    above, below = node.arguments
+    if node.operator is Operator.MULTIPLY:
+        exponents = {each: exponent_of(graph.nodes[each]) or ZERO for each in node.arguments}
+        inverse = min(exponents, key=exponents.__getitem__)
+        if exponents[inverse] >= 0:
+            return None
+        above = other_argument(node, inverse)
+        below = graph.power(graph.nodes[inverse].arguments[0], graph.number(-exponents[inverse]))
+    model = replace(model, graph=graph)
+    tape, (denominator,) = record(model, [below])
+    if root_ranges(tape)[denominator, 0] < 0:
+        return None
+    rows = tuple(row for row in model.constraints if not row.implied)
+    return Ratio(replace(model, constraints=rows), graph.linear([(weight, above), (offset, below)]), below)
+
+
+class Ratios:
+    def __init__(self, host: Host) -> None:
+        self._host, self._next_try = host, float(host.run.boxes + HEAD_START)
+        self._last_level = math.inf
+
+    def __call__(self) -> None:
+        run = self._host.run
+        level = run.incumbent.value - run.goal.allowance(run.incumbent.value) / 2
+        if run.boxes < self._next_try or not -math.inf < level < self._last_level or run.limit(BOXES):
+            return
+        self._next_try, self._last_level = PATIENCE * run.boxes, level
+        if not run.problem.reduced.maximize and (ratio := as_ratio(run.problem.reduced)):
+            self._try(ratio.excess(level), level)
+        else:
+            self._next_try = math.inf
+
+    def _try(self, excess: Model, level: float) -> None:
+        host, run = self._host, self._host.run
+        search = host.search_part(excess, gap=0.0, abs_gap=0.0, cutoff=0.0, box_limit=BOXES)
+        search.solve()
+        run.boxes += search.run.boxes
+        if search.lower >= 0:
+            host.prove(level)
+        elif best := search.run.incumbent.best:
+            host.try_point(np.array(best.x))
