@@ -27,7 +27,7 @@ np.array(x[K])
 VALUES = """
 A + B; A - B; A * B; A * N; N + A; N - A; A / 4; A // 3; A % 3; A ** 2; -A; abs(A); ~A; A & B; A | B; A ^ B
 A > B; A <= N; A == N; A != B; ~(A > N); np.logical_and(A, B); np.logical_not(A); np.sign(A); np.floor(A)
-np.maximum(A, B); np.minimum(A, N); np.clip(A, 0, 3); np.clip(A, B, 50); np.round(A); np.square(A); np.tanh(A)
+np.maximum(A, B); np.minimum(A, N); np.clip(A, 0, 3); np.clip(A, B, 50); np.round(A); np.square(A); np.sin(A)
 np.add(A, B, dtype=T); np.where(A, B, C); np.where(A > N, B, N); np.select([A > N], [B], N); A.astype(T)
 A.astype(T, copy=False); np.asarray(A); np.asarray(A, T); np.asarray(A, dtype=T); np.array(A)
 np.array(A, dtype=T); np.array([A, B]); np.ascontiguousarray(A); A.copy(); np.copy(A); np.atleast_1d(A)
