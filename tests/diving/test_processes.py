@@ -8,7 +8,6 @@ import pytest
 import gopt
 from gopt.search.dives import executor as dives
 from gopt.search.dives import pool as crew
-from gopt.search.dives import process
 from gopt.search.dives.process import DiverProcess
 from tests.support.mixed import WIDE
 from tests.support.text import model_from
@@ -33,7 +32,7 @@ def started(monkeypatch):
     monkeypatch.setattr(crew, "MEMORY_A_PROCESS", 1)
     monkeypatch.setattr(crew, "DiverProcess", start)
     yield processes
-    assert all(each._process.returncode is not None for each in processes)
+    assert all(each._child._process.returncode is not None for each in processes)
 
 
 def after_each_task(monkeypatch, act):
@@ -69,7 +68,7 @@ def test_a_thread_takes_over_from_a_process_that_dies(started, monkeypatch, tmp_
 
 
 def test_threads_do_the_work_if_no_process_can_start(started, monkeypatch, tmp_path):
-    monkeypatch.setattr(process, "COMMAND", [str(tmp_path / "no such program")])
+    monkeypatch.setattr("sys.executable", str(tmp_path / "no such program"))
     assert searched(tmp_path, 2) == searched(tmp_path, 1) and not started
 
 

@@ -3,7 +3,6 @@
 An outcome depends on its task alone. So a thread can always stand in for its process.
 """
 
-import sys
 from concurrent.futures import Future, wait
 
 from gopt.search.dives.dive import Diver, Equipment
@@ -92,7 +91,5 @@ def _room_for_processes(run: Run) -> int:
     """Watchers see only this process, and a memory cap covers only this one."""
     options = run.options
     if options.log or options.known_point is not None or options.max_memory is not None:
-        return 0
-    if not sys.executable or getattr(sys, "frozen", False):  # a bundled application has no Python to start
         return 0
     return available_memory() // MEMORY_A_PROCESS
