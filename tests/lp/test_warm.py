@@ -41,3 +41,11 @@ def test_ctrl_c_ends_a_large_solve(monkeypatch, ctrl_c):
     with pytest.raises(KeyboardInterrupt):
         lp.solve()
     assert lp._solver.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+
+
+def test_a_stop_ends_a_large_solve(monkeypatch):
+    monkeypatch.setattr("gopt.lp.warm.WATCHED_SIZE", 0)
+    lp = loaded(-1.0, [1.0])
+    lp.must_stop = lambda: True
+    lp.solve()
+    assert lp._solver.getModelStatus() == highspy.HighsModelStatus.kInterrupt

@@ -5,7 +5,7 @@ Its columns are not scaled to the box, or each new box would change every row.
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,7 @@ class WarmProgram:
         self._solver: Any = None
         # Views, as NumPy is slow to look up a field.
         self._row_count, self._entry_count = program.header["rows"], program.header["entries"]
+        self.must_stop: Callable[[], object] = lambda: False  # only a large program asks
         self.is_cut_short = False  # whether the last solve stopped at its ceiling
         program.columns["centre"], program.columns["radius"] = 0.0, 1.0
 
@@ -233,7 +234,7 @@ class WarmProgram:
         """Python notices Ctrl-C only while it runs, so HiGHS calls it back at each iteration."""
 
         def answer(event: Any) -> None:
-            event.interrupt(bool(ctrl_c))
+            event.interrupt(bool(ctrl_c or self.must_stop()))
 
         self._solver.cbSimplexInterrupt.subscribe(answer)
         with ctrl_c_held() as ctrl_c:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
     was_enabled = gc.isenabled()
-    gc.disable()
+    if was_enabled:  # or this could undo the `enable` of a thread that is just leaving
+        gc.disable()
     try:
         yield
     finally:

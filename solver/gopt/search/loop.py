@@ -100,7 +100,7 @@ class Search:
         return self._outcome() is not None
 
     def _has_time_for_companions(self) -> bool:
-        """Setting Ipopt up cannot be interrupted, so on a huge model it must not start near the limit."""
+        """On a huge model they take seconds to set up, which near the limit are better spent on bounds."""
         run, set_up = self.run, SET_UP_SECONDS_A_NODE * len(self._tape.nodes)
         return not run.interruption() and (
             run.seconds_left is None or set_up < run.seconds_left + GRACE_SECONDS

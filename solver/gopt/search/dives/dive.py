@@ -72,6 +72,7 @@ class Diver:
     def run(self, task: Task, seconds: float | None, must_stop: Callable[[], object]) -> Outcome:
         lp, outcome, stack = self._lp, Outcome(task.costs.copy()), list(task.boxes)
         lp.effort, self._horizon, self._must_stop = 0.0, task.horizon, must_stop
+        lp.must_stop = must_stop
         task.root.load(self._relaxation, seconds)
         first_row = lp.row_count
         while stack and outcome.boxes < task.most_boxes and not must_stop():

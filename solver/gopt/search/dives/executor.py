@@ -111,7 +111,7 @@ class Dives:
 
     def _work_on_root(self, cutoff: float) -> list[Batch]:
         run, lp, first = self._run, self._relaxation.lp, []
-        lp.effort = 0.0
+        lp.effort, lp.must_stop = 0.0, run.interruption
         work = RootWork(
             self._relaxation,
             run.options.levers,
