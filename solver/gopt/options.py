@@ -3,7 +3,7 @@
 import difflib
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any
@@ -65,36 +65,26 @@ class Levers:
     probing: bool = True
     integer_cuts: bool = True
     odd_cycles: bool = True
-    convex_forms: bool = True
-    cones: bool = True
     convexity: bool = True
     logarithms: bool = True
     free_variables: bool = True
     second_order: bool = True
-    flat_directions: bool = True
-    flat_rows: bool = True
     sign_changes: bool = True
     blocks: bool = True
     singularities: bool = True
     parts: bool = True
     chains: bool = True
     fits: bool = True
-    combined_rows: bool = True
-    squares: bool = True
-    far_forms: bool = True
     symmetry: bool = True
     ratios: bool = True
     enumeration: bool = True
-    switches: bool = True
-    kinks: bool = True
-    hulls: bool = True
     newton: bool = True
     affine_hull: bool = True
     closer_looks: bool = True
 
 
 # The levers of the rules that remove feasible points, and keep only one that is no worse.
-KEEP_ONE_OPTIMUM = ("flat_directions", "symmetry")
+KEEP_ONE_OPTIMUM = ("symmetry",)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,6 +117,7 @@ class Options:
     all: bool = False
     width: float | None = None  # None: DEFAULT_WIDTH
     levers: Levers = Levers()
+    without: Set[str] = frozenset()  # not public: plug-ins to leave out, by name
     # Not public: for each variable, a tiny range around a feasible point. See search/known_point.py.
     known_point: Sequence[tuple[float, float]] | None = None
 
@@ -150,7 +141,8 @@ class Options:
             self._require_certifiable()
         self._check_all()
         if self.known_point is not None:
-            off = dict.fromkeys((*KEEP_ONE_OPTIMUM, "switches"), False)  # the point has no values for those
+            off = dict.fromkeys(KEEP_ONE_OPTIMUM, False)
+            object.__setattr__(self, "without", {*self.without, "flat directions", "switches"})
             object.__setattr__(self, "levers", replace(self.levers, **off))
 
     @property
@@ -208,7 +200,7 @@ def options_from(given: dict[str, Any]) -> Options:
     """As a user spelt them."""
     known = [option.name for option in fields(Options)]
     for name in given.keys() - known:
-        public = [each for each in known if each not in ("levers", "known_point")]
+        public = [each for each in known if each not in ("levers", "without", "known_point")]
         close = difflib.get_close_matches(name.lower(), public, n=1)
         advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(public)}"
         raise UnknownOption(f"there is no option {name!r}; {advice}")

@@ -11,7 +11,7 @@ from gopt.bounding.fits.detection import find_fit
 from gopt.bounding.fits.step import FitBound
 from gopt.model.batch import new_batch
 from gopt.options import Levers
-from gopt.presolve import presolved
+from gopt.presolve.reduction import presolved
 from tests.support import seeds
 from tests.support.text import model_from
 

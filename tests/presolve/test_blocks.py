@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import gopt
 from gopt.options import Levers
-from gopt.presolve import presolved
 from gopt.presolve.blocks import separate
+from gopt.presolve.reduction import presolved
 from tests.support import seeds
 from tests.support.oracle import evaluate
 from tests.support.text import model_from

@@ -7,10 +7,11 @@ from fractions import Fraction
 import pytest
 
 import gopt
-from gopt.options import Levers
-from gopt.presolve import presolved
-from gopt.presolve.budget import Budget
-from gopt.presolve.cases import with_cases
+from gopt.presolve.cases.hulls import with_hulls
+from gopt.presolve.cases.kinks import with_kink_rows
+from gopt.presolve.cases.switches import with_switches
+from gopt.presolve.reduction import presolved
+from gopt.presolve.rewrite import rewritten
 from tests.readers.test_reformulations import random_term, term_text
 from tests.support import seeds
 from tests.support.oracle import evaluate
@@ -22,7 +23,7 @@ VALUES = [Fraction(value) for value in (-50, -3, -0.5, 0, 1, 2.5, 4, 50)]
 def gets_valid_rows(text, points):
     """False if it gets none. A row that is not valid fails the test."""
     before = presolved(gopt.parse(text, "mod"))
-    after = with_cases(before, Budget(), Levers()).reduced
+    after = rewritten(before, [with_kink_rows, with_hulls, with_switches], lambda: False).reduced
     settings = list(itertools.product([0, 1], repeat=len(after.variables) - len(before.kept)))
     for point in points:
         if evaluate(before.model, point).is_feasible:

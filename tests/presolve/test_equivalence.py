@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 
 import gopt
-from gopt.presolve import presolved
 from gopt.presolve.budget import Budget
 from gopt.presolve.flat_directions import without_flat_directions
+from gopt.presolve.reduction import presolved
 from tests.support import seeds
 from tests.support.models import describe, random_model
 from tests.support.oracle import Undecided, Undefined, evaluate, values_at

@@ -9,10 +9,9 @@ import numpy as np
 import pytest
 
 import gopt
-from gopt.options import Levers
-from gopt.presolve import presolved
 from gopt.presolve.budget import Budget
 from gopt.presolve.multiple_roots.flat_rows import with_gaps
+from gopt.presolve.reduction import presolved
 from gopt.primal.proofs.singular import prove_singular
 from tests.support import seeds
 from tests.support.oracle import evaluate
@@ -102,10 +101,8 @@ def test_a_multiple_root_is_proved_optimal(text, optimum):
     assert gopt.check(model, result)["passed"]
 
 
-@pytest.mark.parametrize("lever", ["flat_rows", "sign_changes"])
-def test_both_parts_are_needed(lever):
-    model = model_from(planted(ODD[2], "sqrt(2)"))
-    result = gopt.solve(model, box_limit=500, levers=Levers(**{lever: False}))
+def test_the_gaps_are_needed():
+    result = gopt.solve(model_from(planted(ODD[2], "sqrt(2)")), box_limit=500, without={"flat rows"})
     assert (result.status, result.feasibility) != ("optimal", "proved")
 
 

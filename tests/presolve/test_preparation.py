@@ -4,7 +4,6 @@ import itertools
 import math
 import random
 import re
-from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -14,13 +13,17 @@ from gopt.model.doubles import enclose
 from gopt.model.problem import unreduced
 from gopt.model.rounded import Rounded, as_printed
 from gopt.numerics.propagation import propagated_ranges
-from gopt.options import Levers
+from gopt.options import Options
+from gopt.plugins.plugin import chosen
 from gopt.presolve import budget
-from gopt.search.preparation import prepared_for_search
+from gopt.presolve.rewrite import rewritten
+from gopt.search import catalogue
 from tests.support import seeds
 from tests.support.oracle import Undecided, Undefined, evaluate
 
-LEVERS = replace(Levers(), flat_directions=False)  # that rule moves points by design
+REWRITES = chosen(
+    catalogue.REWRITES, Options(without={"flat directions"})
+)  # that rule moves points by design
 LEAVES = ["x", "x", "y", "z", "N", "(x + y)", "(N*x - y)", "(z - N)", "x^2", "x*y", "y^2", "x^4", "exp(N*x)"]
 SHAPES = ["A + B", "A - N*B", "A + N*B - N", "A*B", "A*B", "A/B", "A/(N + B^2)", "A^2 + A*B + B^2"]
 SHAPES += ["A^2", "A^(-1)", "A^N", "sqrt(A)", "A^(N*A)", "A^(-4) - N*A^(-2)", "A*log(A)", "log(A)", "exp(A)"]
@@ -99,7 +102,7 @@ def test_a_point_that_is_feasible_as_meant_is_kept():
     for seed in seeds(300):
         text, point, value = planted_model(random.Random(seed))
         problem = unreduced(gopt.parse(text, "mod"), allow_for_rounding=True)
-        assert_keeps(prepared_for_search(problem, LEVERS, lambda: False), point, value, text)
+        assert_keeps(rewritten(problem, REWRITES, lambda: False), point, value, text)
 
 
 def true_once(call):
@@ -114,6 +117,6 @@ def test_any_rewrite_may_give_up_half_way(monkeypatch):
         generator = random.Random(seed)
         text, point, value = planted_model(generator)
         problem, polls = unreduced(gopt.parse(text, "mod"), allow_for_rounding=True), []
-        prepared_for_search(problem, LEVERS, lambda polls=polls: polls.append(None))
+        rewritten(problem, REWRITES, lambda polls=polls: polls.append(None))
         for call in generator.randrange(len(polls)), len(polls) - generator.randint(1, 9):
-            assert_keeps(prepared_for_search(problem, LEVERS, true_once(call)), point, value, text)
+            assert_keeps(rewritten(problem, REWRITES, true_once(call)), point, value, text)

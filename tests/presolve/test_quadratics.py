@@ -13,10 +13,10 @@ from gopt.bounding.convexity.structure import Structure
 from gopt.model.operators import Operator
 from gopt.model.problem import unreduced
 from gopt.model.rounded import exact, least, most
-from gopt.presolve import reduced
 from gopt.presolve.budget import Budget
-from gopt.presolve.cones import with_cones
+from gopt.presolve.cones import with_norms
 from gopt.presolve.convex_forms import with_squares
+from gopt.presolve.reduction import reduced
 from tests.support.text import model_from
 
 
@@ -111,7 +111,7 @@ def test_a_norm_holds_at_every_feasible_point_and_is_convex():
         row = generator.choice([f"{body} <= 0", f"-({body}) >= 0", f"{body} = 0", f"{body} >= 0"])
         order = generator.choice(["y <= z", "2*z >= 2*y - 1", "y >= z", "x + y + z <= 9"])
         before = prepared(f"{text} minimize f: x + y + z; s.t. a: {row}; s.t. b: {order};")
-        after = with_cones(before, Budget())
+        after = with_norms(before, Budget())
         graph, rows = after.reduced.graph, before.reduced.constraints
         for norm in after.reduced.constraints[len(rows) :]:
             root = graph.nodes[norm.body].arguments[0]

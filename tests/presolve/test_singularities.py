@@ -8,8 +8,8 @@ import pytest
 
 import gopt
 from gopt.options import Levers
-from gopt.presolve import presolved
 from gopt.presolve.budget import Budget
+from gopt.presolve.reduction import presolved
 from gopt.presolve.singularities import without_singularities
 from tests.support import seeds
 from tests.support.models import describe
@@ -101,7 +101,9 @@ def test_the_gap_closes(text, optimum):
 def test_the_lever_switches_it_off():
     model = model_from("var x >= 0, <= 1000; maximize f: exp(x)/(1 + exp(x));")
     assert (
-        gopt.solve(model, box_limit=500, levers=Levers(singularities=False, ratios=False)).status
+        gopt.solve(
+            model, box_limit=500, without={"singularities"}, levers=Levers(singularities=False, ratios=False)
+        ).status
         == "box_limit"
     )
 

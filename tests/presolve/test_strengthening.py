@@ -1,15 +1,14 @@
 """Squares and implied rows change no value and cut off no point, by the oracle. And each closes a gap."""
 
 import random
-from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 import gopt
-from gopt.options import Levers
-from gopt.presolve import presolved
-from gopt.presolve.strengthening import strengthened
+from gopt.presolve.budget import Budget
+from gopt.presolve.reduction import presolved
+from gopt.presolve.strengthening import with_far_forms, with_perfect_squares
 from tests.support import seeds
 from tests.support.models import describe
 from tests.support.oracle import Undecided, Undefined, evaluate
@@ -65,7 +64,7 @@ def test_no_value_changes(expression):
         generator = random.Random(seed)
         row = "s.t. c: 2*x - y <= 1;" if expression is waves else ""
         before = presolved(model_from(f"var x; var y; var z; minimize f: {expression(generator)}; {row}"))
-        after = strengthened(before, Levers())
+        after = with_far_forms(with_perfect_squares(before, Budget()), Budget())
         changed += after is not before
         for _ in range(20):
             point = [Fraction(generator.randint(-30, 30), 10) for _ in before.kept]
@@ -100,16 +99,16 @@ POWER_LAW = " + ".join(f"(z*{t}^(x + log({t})*y) - {t * t + t % 2})^2" for t in 
 
 
 @pytest.mark.parametrize(
-    ("lever", "text"),
+    ("rewrite", "text"),
     [
-        ("combined_rows", "maximize f: x; s.t. a: y = x^3 + z^2; s.t. b: y <= 2*x^2;"),
+        ("elimination", "maximize f: x; s.t. a: y = x^3 + z^2; s.t. b: y <= 2*x^2;"),
         ("squares", "minimize f: 5*(x - 1)^2 + 9*(x - 1)*(y^3 - 1) + 5*(y^3 - 1)^2 + sin(x);"),
-        ("far_forms", "minimize f: sin(x)*cos(2*y); s.t. a: x = 2*y;"),
-        ("far_forms", "minimize f: (2 + (x + y)^2)*(9 + (x - y)^2*((x - y - 2)^2 - 1));"),
-        ("far_forms", f"minimize f: {POWER_LAW};"),
+        ("far forms", "minimize f: sin(x)*cos(2*y); s.t. a: x = 2*y;"),
+        ("far forms", "minimize f: (2 + (x + y)^2)*(9 + (x - y)^2*((x - y - 2)^2 - 1));"),
+        ("far forms", f"minimize f: {POWER_LAW};"),
     ],
 )
-def test_a_gap_closes_only_with_its_lever(lever, text):
+def test_a_gap_closes_only_with_its_rewrite(rewrite, text):
     model = model_from("var x; var y; var z;" + text)
     assert gopt.solve(model, box_limit=3000).status == "optimal"
-    assert gopt.solve(model, box_limit=3000, levers=replace(Levers(), **{lever: False})).status != "optimal"
+    assert gopt.solve(model, box_limit=3000, without={rewrite, "normal form"}).status != "optimal"

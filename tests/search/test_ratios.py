@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import gopt
 from gopt.options import Levers
-from gopt.presolve import presolved
+from gopt.presolve.reduction import presolved
 from gopt.search.global_bounds.ratios import as_ratio
 from tests.support import seeds
 from tests.support.oracle import evaluate, feasible_among

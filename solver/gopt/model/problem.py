@@ -32,6 +32,7 @@ class Problem:
     definitions: Sequence[int]  # the expression in `reduced` for each of the model's variables
     outputs: Array  # their nodes on `tape`
     scale: Scale = Scale()
+    is_normal: bool = False  # `reduced` is in normal form: it minimises, and its domains are rows
 
     def with_reduced(self, model: Model, definitions: Sequence[int]) -> "Problem":
         """With another model to search. `definitions` are expressions in that model's graph."""

@@ -16,9 +16,10 @@ from gopt.model.model import Constraint
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import is_nonzero, least
+from gopt.model.size import suits_dives
 from gopt.model.tape import recorded_positions
 from gopt.numerics.propagation import propagated_ranges
-from gopt.presolve.budget import Budget, GivenUp
+from gopt.presolve.budget import Budget
 from gopt.presolve.polynomial import (
     Monomial,
     Polynomial,
@@ -31,6 +32,7 @@ from gopt.presolve.polynomial import (
     variable_part,
 )
 from gopt.presolve.quadratics import as_expression, as_quadratic
+from gopt.presolve.rewrite import rewrite
 from gopt.runtime.compiling import Array
 
 MAX_PRODUCTS = 10  # in a row, of two different atoms
@@ -46,12 +48,15 @@ class Cone(NamedTuple):
     z: Polynomial
 
 
+@rewrite("cones", keeps_every_optimum=True)
 def with_cones(problem: Problem, budget: Budget) -> Problem:
+    """Only dives make tangent planes. To a dense LP, the norms would be mere weight."""
+    return with_norms(problem, budget) if suits_dives(problem.tape) else problem
+
+
+def with_norms(problem: Problem, budget: Budget) -> Problem:
     model = problem.reduced
-    try:
-        found = [(row, cones) for row in model.constraints if (cones := _cones(model.graph, row, budget))]
-    except GivenUp:
-        return problem
+    found = [(row, cones) for row in model.constraints if (cones := _cones(model.graph, row, budget))]
     if not found or (ranges := propagated_ranges(problem.tape)) is None:
         return problem
     graph, signs, rows = model.graph.copy(), _LinearSigns(problem, ranges), []

@@ -22,10 +22,11 @@ from gopt.model.rounded import Uncertain, most
 from gopt.model.tape import MAX_WEIGHT_ERROR, recorded_positions
 from gopt.numerics.propagation import propagated_ranges
 from gopt.numerics.semidefinite import Matrix, balancing, blocks, enclosed
-from gopt.presolve.budget import Budget, GivenUp
+from gopt.presolve.budget import Budget
 from gopt.presolve.factorisation import Factors, factorised
 from gopt.presolve.polynomial import Polynomial, combination, constant, degree
 from gopt.presolve.quadratics import as_expression, as_quadratic
+from gopt.presolve.rewrite import rewrite
 from gopt.runtime.compiling import Array
 
 LEAST_SIZE, MOST_SIZE = 5, 200  # variables of a form
@@ -35,18 +36,19 @@ MOST_CONSTANT_DOUBT = 1e-9
 UNIT = 2**60  # the factors' numbers are whole multiples of its reciprocal
 
 
+@rewrite("convex forms", keeps_every_optimum=False)
 def with_squares(problem: Problem, budget: Budget) -> Problem:
     tape, model = problem.tape, problem.reduced
-    if np.count_nonzero(tape.nodes["operator"] == Operator.MULTIPLY) < LEAST_PRODUCTS:
+    if (
+        not problem.is_normal
+        or np.count_nonzero(tape.nodes["operator"] == Operator.MULTIPLY) < LEAST_PRODUCTS
+    ):
         return problem
     if (ranges := propagated_ranges(tape)) is None:
         return problem
     squares = _Squares(problem, ranges, budget)
-    try:
-        objective = squares.rewritten(model.objective, ONE)
-        rows = [squares.row(row) for row in model.constraints]
-    except GivenUp:
-        return problem
+    objective = squares.rewritten(model.objective, ONE)
+    rows = [squares.row(row) for row in model.constraints]
     if (objective, *rows) == (model.objective, *model.constraints):
         return problem
     graph, definitions = squares.graph, list(problem.definitions)

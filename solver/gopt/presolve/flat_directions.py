@@ -13,12 +13,21 @@ from gopt.model.doubles import enclose
 from gopt.model.graph import ZERO
 from gopt.model.model import Model
 from gopt.model.operators import Operator
+from gopt.model.problem import Problem
 from gopt.model.rounded import Uncertain
 from gopt.presolve.budget import Budget
 from gopt.presolve.equalities import Echelon
 from gopt.presolve.polynomial import Polynomial, combination, of_atom
+from gopt.presolve.rewrite import rewrite
 
 DENSE_SIZES = range(200, 4_000_000)  # entries of a matrix whose rank is worth a guess in doubles
+
+
+@rewrite("flat directions", keeps_every_optimum=False)
+def with_flat_directions_fixed(problem: Problem, budget: Budget) -> Problem:
+    model = without_flat_directions(problem.reduced, budget)
+    is_changed = model.variables != problem.reduced.variables
+    return problem.with_reduced(model, problem.definitions) if is_changed else problem
 
 
 def without_flat_directions(model: Model, budget: Budget) -> Model:

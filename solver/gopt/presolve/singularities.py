@@ -16,11 +16,12 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import Tape, record
 from gopt.numerics.propagation import propagated_ranges
-from gopt.presolve.budget import Budget, GivenUp
+from gopt.presolve.budget import Budget
 from gopt.presolve.central_fields import field_identities
 from gopt.presolve.dominance import Dominance
 from gopt.presolve.identities import Identity, tied
 from gopt.presolve.quantities import Exponential, Magnitude, Pole, Quantity, exponent_of, shape_of
+from gopt.presolve.rewrite import rewrite
 from gopt.presolve.substitution import substituted
 from gopt.presolve.sums import collected
 from gopt.presolve.wells import with_completed_squares
@@ -33,14 +34,12 @@ MAX_LOGARITHMS = 8  # a model with more is a likelihood, which second forms woul
 Replacement = tuple[dict[int, Fraction], int]  # some terms of a sum, and an expression for their total
 
 
+@rewrite("singularities", keeps_every_optimum=True)
 def without_singularities(problem: Problem, budget: Budget) -> Problem:
     if not _may_be_singular(problem.tape):
         return problem
     model, definitions = _with_wells(problem.reduced, list(problem.definitions))
-    try:
-        identities = dict.fromkeys(_SecondForms(model, budget).identities())
-    except GivenUp:
-        return problem
+    identities = dict.fromkeys(_SecondForms(model, budget).identities())
     model = tied(model, ((first, second) for first, second in identities if first != second))
     if (model.objective, model.constraints) == (problem.reduced.objective, problem.reduced.constraints):
         return problem

@@ -1,4 +1,4 @@
-"""Forms and implied rows that intervals bound better, added to a presolved model. Each kind has a lever."""
+"""Forms and implied rows that intervals bound better, added to a presolved model."""
 
 import math
 from dataclasses import replace
@@ -9,8 +9,9 @@ from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import record
-from gopt.options import Levers
+from gopt.presolve.budget import Budget
 from gopt.presolve.identities import exponential_ratios, tied, wave_products
+from gopt.presolve.rewrite import rewrite
 from gopt.presolve.single_forms import single_form_rows
 from gopt.presolve.singularities import root_ranges
 from gopt.presolve.squares import as_squares
@@ -19,15 +20,31 @@ from gopt.presolve.substitution import substituted
 MAX_SIZE = 20_000  # nodes and terms on the tape
 
 
-def strengthened(problem: Problem, levers: Levers) -> Problem:
-    if len(problem.tape.nodes) + len(problem.tape.terms) > MAX_SIZE:
+@rewrite("squares", keeps_every_optimum=True)
+def with_perfect_squares(problem: Problem, budget: Budget) -> Problem:
+    if not _is_small(problem):
         return problem
     model = replace(problem.reduced, graph=problem.reduced.graph.copy())
-    is_finite = bool(np.isfinite(root_ranges(problem.tape)).all())
-    if levers.squares:
-        model = _with_squares(model, {} if is_finite else _ranges(model))
-    if levers.far_forms and not is_finite:
-        model = _with_far_forms(model, _ranges(model))
+    return _if_changed(problem, _with_squares(model, {} if _is_finite(problem) else _ranges(model)))
+
+
+@rewrite("far forms", keeps_every_optimum=True)
+def with_far_forms(problem: Problem, budget: Budget) -> Problem:
+    if not _is_small(problem) or _is_finite(problem):
+        return problem
+    model = replace(problem.reduced, graph=problem.reduced.graph.copy())
+    return _if_changed(problem, _with_far_forms(model, _ranges(model)))
+
+
+def _is_small(problem: Problem) -> bool:
+    return len(problem.tape.nodes) + len(problem.tape.terms) <= MAX_SIZE
+
+
+def _is_finite(problem: Problem) -> bool:
+    return bool(np.isfinite(root_ranges(problem.tape)).all())
+
+
+def _if_changed(problem: Problem, model: Model) -> Problem:
     if (model.objective, model.constraints) == (problem.reduced.objective, problem.reduced.constraints):
         return problem
     return problem.with_reduced(model, problem.definitions)

@@ -3,10 +3,10 @@
 from typing import Any, Protocol
 
 from gopt.model.batch import Batch
+from gopt.model.size import suits_dense_tightening, suits_dives
 from gopt.search.batches import Batches
 from gopt.search.frontier import Frontier
 from gopt.search.run import Run
-from gopt.search.size import suits_dense_tightening, suits_dives
 from gopt.search.strategies import is_lifted
 
 HANDOVER_EFFORT = 500.0

@@ -16,16 +16,18 @@ from gopt.model.model import Model
 from gopt.model.problem import Problem, Scale, in_units_of, unreduced, widened
 from gopt.numerics.propagation import propagated_bound
 from gopt.options import Options
+from gopt.plugins.plugin import chosen
 from gopt.plugins.watching import Watch
 from gopt.presolve.budget import Budget
+from gopt.presolve.rewrite import rewritten
 from gopt.primal.goal import Goal
 from gopt.primal.incumbent import Incumbent
 from gopt.result import Result, Status
 from gopt.runtime.compiling import Array, Stopwatch
+from gopt.search.catalogue import REWRITES
 from gopt.search.dense_models import needs_no_presolve
 from gopt.search.hints.advice import Ending, hint, unbounded_hint
 from gopt.search.isolation import Isolation
-from gopt.search.preparation import prepared_for_search
 from gopt.search.scale import scale_of
 
 CONCLUSIONS = ("optimal", "infeasible", "unbounded", "cutoff")
@@ -77,7 +79,7 @@ class Run:
         if options.presolves:
             self.first_bound = propagated_bound(self.problem.tape)
         if options.presolves and not self._is_ready_as_written():
-            self.problem = prepared_for_search(self.problem, options.levers, self.interruption)
+            self.problem = rewritten(self.problem, chosen(REWRITES, options), self.interruption)
             self.structure = Structure(self.problem, self.interruption)
 
     def _is_ready_as_written(self) -> bool:

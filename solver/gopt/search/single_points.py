@@ -13,7 +13,7 @@ from gopt.model.batch import DISCARDED, Batch, Fate
 from gopt.model.problem import Problem
 from gopt.model.rounded import least, most
 from gopt.numerics.propagation import propagated_bound
-from gopt.presolve import presolved
+from gopt.presolve.reduction import presolved
 from gopt.primal.incumbent import Incumbent
 from gopt.search.precise_rows import PreciseRows
 

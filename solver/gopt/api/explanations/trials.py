@@ -44,7 +44,7 @@ class Trials:
             feas_tol=options.feas_tol,
             threads=options.threads,
             max_memory=options.max_memory,
-            levers=replace(options.levers, flat_rows=False),  # seconds of presolve, which no budget counts
+            without={"flat rows"},  # seconds of presolve, which no budget counts
         )
         self._most_boxes = LEAST_BOXES + BOXES_IN_SEARCHES * first_boxes
         self._work_left = LEAST_BUDGET + BUDGET_IN_SEARCHES * first_boxes * BOX_A_TERM * _terms(model)

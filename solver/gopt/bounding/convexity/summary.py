@@ -9,8 +9,8 @@ from gopt.bounding.convexity.proof import has_convex_rows
 from gopt.bounding.convexity.structure import Structure
 from gopt.model.model import Model
 from gopt.model.problem import Problem, unreduced
-from gopt.presolve import reduced
 from gopt.presolve.budget import Budget
+from gopt.presolve.reduction import reduced
 
 MAX_POLLS = 500  # of presolve's budget: a second or two
 

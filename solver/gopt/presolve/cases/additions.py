@@ -5,13 +5,14 @@ import math
 from dataclasses import replace
 
 from gopt.model.graph import ONE, ZERO
-from gopt.model.model import Bound, Constraint, Model, Variable
+from gopt.model.model import Bound, Constraint, Variable
+from gopt.model.problem import Problem
 from gopt.presolve.budget import Budget
 
 
 class Additions:
-    def __init__(self, model: Model, budget: Budget) -> None:
-        self.model, self.graph = model, model.graph.copy()
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self.model, self.graph = problem, problem.reduced, problem.reduced.graph.copy()
         self.rows: list[Constraint] = []
         self._budget, self._count = budget, 0
 
@@ -23,7 +24,9 @@ class Additions:
         self._budget.spend(len(self.graph.nodes[body].arguments))
         self.rows.append(Constraint("cases", body, lower, upper, implied=True))
 
-    def extended_model(self) -> Model:
+    def extended_problem(self) -> Problem:
+        if not self.rows:
+            return self._problem
         # A checkpoint goes by names, and must not take another presolve's switch for one of these.
         positions = self.graph.reachable(row.body for row in self.rows)
         names = [variable.name for variable in self.model.variables]
@@ -31,4 +34,5 @@ class Additions:
         mark = hashlib.sha256(meaning.encode()).hexdigest()[:16]
         added = (Variable(f"switch {index} {mark}", ZERO, ONE, integer=True) for index in range(self._count))
         variables, rows = (*self.model.variables, *added), (*self.model.constraints, *self.rows)
-        return replace(self.model, graph=self.graph, variables=variables, constraints=rows)
+        model = replace(self.model, graph=self.graph, variables=variables, constraints=rows)
+        return self._problem.with_reduced(model, self._problem.definitions)

@@ -6,22 +6,29 @@ from fractions import Fraction
 import numpy as np
 
 from gopt.model.operators import Operator
+from gopt.model.problem import Problem
 from gopt.model.tape import Tape
 from gopt.numerics.propagation import propagated_ranges
+from gopt.presolve.budget import Budget
 from gopt.presolve.cases.additions import Additions
+from gopt.presolve.rewrite import rewrite
 from gopt.runtime.compiling import Array
 
 MAX_WORK = 2_000_000  # propagations times nodes
 
 
-def add_hulls(additions: Additions, tape: Tape) -> None:
-    size, work = tape.variable_count, 0
+@rewrite("hulls", keeps_every_optimum=True)
+def with_hulls(problem: Problem, budget: Budget) -> Problem:
+    tape, size, work = problem.tape, problem.tape.variable_count, 0
+    has_switched_rows = Operator.MULTIPLY in tape.nodes["operator"] and tape.nodes["integer"][:size].any()
+    if not (problem.is_normal and has_switched_rows):
+        return problem
     if (ranges := propagated_ranges(tape)) is None or np.isfinite(ranges[:size]).all():
-        return
-    is_open = np.isinf(ranges[:size])
+        return problem
+    additions, is_open = Additions(problem, budget), np.isinf(ranges[:size])
     for binaries in _disjunctions(tape):
         if (work := work + len(binaries) * len(tape.nodes)) > MAX_WORK:
-            return
+            break
         cases = [case[:size] for each in binaries if (case := _ranges_if_on(tape, each)) is not None]
         if not cases:
             continue
@@ -30,6 +37,7 @@ def add_hulls(additions: Additions, tape: Tape) -> None:
             sides = (side if math.isinf(side) else Fraction(side) for side in hull[index].tolist())
             additions.require(additions.graph.variable(index), *sides)
         is_open &= np.isinf(hull)
+    return additions.extended_problem()
 
 
 def _disjunctions(tape: Tape) -> list[list[int]]:

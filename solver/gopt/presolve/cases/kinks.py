@@ -12,16 +12,26 @@ from itertools import pairwise
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Model
 from gopt.model.operators import Operator
+from gopt.model.problem import Problem
 from gopt.model.rounded import least
-from gopt.model.tape import Tape
+from gopt.model.tape import recorded_positions
 from gopt.numerics.propagation import propagated_ranges
+from gopt.presolve.budget import Budget
 from gopt.presolve.cases.additions import Additions
+from gopt.presolve.rewrite import rewrite
 
 MARGIN = 1e-6  # a range that ends nearer than this to a breakpoint would give a huge slope
 
 
-def add_kink_rows(additions: Additions, tape: Tape, positions: list[int]) -> None:
-    """`positions` are those of the tape's nodes in the graph."""
+@rewrite("kinks", keeps_every_optimum=True)
+def with_kink_rows(problem: Problem, budget: Budget) -> Problem:
+    tape = problem.tape
+    if not (problem.is_normal and Operator.ABS in tape.nodes["operator"]):
+        return problem
+    additions, positions = (
+        Additions(problem, budget),
+        recorded_positions(problem.reduced, problem.definitions),
+    )
     graph, pushed_up = additions.graph, _pushed_up(additions.model)
     groups: dict[object, list[tuple[Fraction, int]]] = defaultdict(list)
     for position in positions:
@@ -38,6 +48,7 @@ def add_kink_rows(additions: Additions, tape: Tape, positions: list[int]) -> Non
         chain = _Chain(additions, dict(zip(positions, ranges.tolist(), strict=True)))
         for group in wanted:
             chain.add(group)
+    return additions.extended_problem()
 
 
 class _Chain:

@@ -9,12 +9,19 @@ from collections import defaultdict
 
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.operators import Operator
+from gopt.model.problem import Problem
 from gopt.model.rounded import least
+from gopt.presolve.budget import Budget
 from gopt.presolve.cases.additions import Additions
+from gopt.presolve.rewrite import rewrite
 from gopt.presolve.signs import Sign, Signs
 
 
-def add_switches(additions: Additions) -> None:
+@rewrite("switches", keeps_every_optimum=False)
+def with_switches(problem: Problem, budget: Budget) -> Problem:
+    if not (problem.is_normal and Operator.MIN in problem.tape.nodes["operator"]):
+        return problem
+    additions = Additions(problem, budget)
     graph = additions.graph
     signs = Signs(graph, additions.model.variables)
     for row in additions.model.constraints:
@@ -22,6 +29,7 @@ def add_switches(additions: Additions) -> None:
             sums = [_non_negative_terms(graph, signs, operand) for operand in _operands(graph, row.body)]
             if all(sums):
                 _let_one_vanish(additions, sums)
+    return additions.extended_problem()
 
 
 def _let_one_vanish(additions: Additions, sums: list[list[int]]) -> None:

@@ -10,27 +10,24 @@ from gopt.model.model import Constraint
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.tape import record
-from gopt.presolve.budget import Budget, GivenUp
+from gopt.presolve.budget import Budget
 from gopt.presolve.multiple_roots.curves import Curve, copy_into, curves
-from gopt.presolve.multiple_roots.gaps import Gaps
 from gopt.presolve.multiple_roots.zones import Piece, flat_zones
+from gopt.presolve.rewrite import rewrite
 
 MAX_CURVES = 20
 
 
+@rewrite("flat rows", keeps_every_optimum=True)
 def with_gaps(problem: Problem, budget: Budget) -> Problem:
-    """The problem as it is, if it has no flat constraint or the budget runs out."""
     found = itertools.islice(_curves_of(problem), MAX_CURVES)
     flat = [(curve, zones) for curve in found if (zones := flat_zones(record(curve.model)[0]))]
     if not flat:
         return problem
+    from gopt.presolve.multiple_roots.gaps import Gaps  # FLINT is slow to import
+
     gaps, model = Gaps(budget), problem.reduced
-    try:
-        rows = [
-            _outside(model.graph, curve, gap) for curve, zones in flat for gap in gaps(curve.model, zones)
-        ]
-    except GivenUp:
-        return problem
+    rows = [_outside(model.graph, curve, gap) for curve, zones in flat for gap in gaps(curve.model, zones)]
     model = replace(model, constraints=(*model.constraints, *rows))
     return problem.with_reduced(model, problem.definitions)
 

@@ -12,8 +12,8 @@ from fractions import Fraction
 from gopt.model.batch import new_batch
 from gopt.model.model import Model, Variable
 from gopt.model.problem import unreduced
-from gopt.presolve import reduced
 from gopt.presolve.budget import Budget
+from gopt.presolve.reduction import reduced
 from gopt.primal.candidates import Candidates
 from gopt.primal.way_back import Witness, model_witness, witness_of
 from gopt.runtime.compiling import Array

@@ -12,9 +12,9 @@ from gopt.model.graph import ONE, ZERO, Node
 from gopt.model.model import Constraint, Model, Variable
 from gopt.presolve.algebra import Algebra
 from gopt.presolve.budget import Budget, GivenUp
+from gopt.presolve.normal_form import without_divisors
 from gopt.presolve.polynomial import Polynomial, of_atom, variable_part
 from gopt.presolve.products import multiplied_rows
-from gopt.presolve.rewriting import without_divisors
 from gopt.presolve.translation import translate_all
 from gopt.search.certifying.notebook import Names, Notebook
 from gopt.search.certifying.sums import with_tied_sums

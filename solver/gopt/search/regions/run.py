@@ -3,17 +3,12 @@
 import math
 import threading
 
-from gopt.bounding.convexity.structure import Structure
-from gopt.model.collector import collector_paused
 from gopt.model.model import Model
-from gopt.numerics.propagation import propagated_bound
 from gopt.options import Options
-from gopt.presolve.budget import Budget
 from gopt.primal.incumbent import Incumbent
 from gopt.primal.judgement import Point
 from gopt.search.isolation import Isolation
-from gopt.search.regions.presolve import with_same_points
-from gopt.search.run import Progress, Run, posed
+from gopt.search.run import Progress, Run
 
 
 class TiedIncumbent(Incumbent):
@@ -33,11 +28,3 @@ class ExhaustiveRun(Run):
             self.problem, self.goal, isolation, levers.sign_changes, levers.sparse_proof
         )
         self.is_system = model.graph.value_of(model.objective) is not None
-
-    @collector_paused()
-    def _prepare(self, model: Model, options: Options) -> None:
-        self.problem = posed(model, options)
-        self.first_bound = propagated_bound(self.problem.tape)
-        if options.presolves:
-            self.problem = with_same_points(self.problem, Budget(self.interruption), options.levers)
-        self.structure = Structure(self.problem, self.interruption)

@@ -39,12 +39,11 @@ class Rewritten(NamedTuple):
     outputs: list[int]
 
 
-def rewrite(
+def normal_form(
     model: Model,
     outputs: Sequence[int],
     budget: Budget,
     confined: Container[int] = (),
-    combines_rows: bool = True,
 ) -> Rewritten:
     """The model over only the variables that it uses, and some further expressions in its new graph.
 
@@ -71,7 +70,7 @@ def rewrite(
     for row, body in written_rows(algebra, model, polynomials, budget):
         rows.append(replace(_constraint(algebra, row, body), implied=True))
     if any(index not in confined for index in kept):
-        combined = list(combined_rows(variables, bodies)) if combines_rows else []
+        combined = list(combined_rows(variables, bodies))
         rows += (replace(_constraint(algebra, row, body), implied=True) for row, body in combined)
         rows += implied_rows(algebra, variables, minimised, _metered(bodies + combined, budget))
     rows += product_rows(algebra, minimised, bodies)
