@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ MODULES = {
     "__init__": "",
     "constant": "STEP = 1.0\n",
     "callee": HEADER + "from gopt.constant import STEP\n@kernel\ndef step(x):\n    return x + STEP\n",
+    "extra": HEADER + "@kernel\ndef half(x):\n    return x / 2\n",
     "caller": HEADER + "from gopt.callee import step\n@kernel\ndef twice(x):\n    return step(step(x))\n",
 }
 SCRIPT = """
@@ -72,6 +74,26 @@ def test_the_cache_follows_imported_sources_and_no_others(project):
     assert project.run() == (10, "compiled")
 
 
+def notices(project, after_import=""):
+    _, messages = project.start(after_import).communicate()
+    return re.findall("for the first time|a few more|cannot be kept", messages)
+
+
+def test_the_notice_tells_the_first_run_from_a_later_feature(project):
+    feature = "from gopt.extra import half; half(1.0)"
+    assert notices(project) == ["for the first time"]
+    assert notices(project, feature) == ["a few more"]
+    assert notices(project, feature) == []
+    project.write("constant", "STEP = 5.0\n")  # as an upgrade would: the stored files are of no use
+    assert notices(project) == ["for the first time"]
+
+
+def test_each_run_in_a_process_has_one_notice(project):
+    first_run = "from gopt.extra import half; half(1.0); half(1)"
+    next_run = "from gopt.runtime.compile_notice import announce_again; announce_again()"
+    assert notices(project, f"{first_run}; {next_run}") == ["for the first time", "a few more"]
+
+
 def test_an_edit_after_import_does_not_poison_the_cache(project):
     assert project.run("pathlib.Path('gopt/constant.py').write_text('STEP = 5.0')") == (2, "compiled")
     assert project.run() == (10, "compiled")
@@ -96,6 +118,7 @@ def test_a_damaged_file_is_compiled_again(project, damage):
 def test_kernels_run_without_a_writable_cache(project):
     project.cache = project.root / "gopt" / "constant.py" / "cache"  # below a file: not even root can write
     assert project.run() == (2, "compiled")
+    assert notices(project, "twice(1)") == ["for the first time", "cannot be kept"]
 
 
 def test_two_processes_may_compile_at_once(project):

@@ -21,4 +21,5 @@ def test_an_unknown_series_compiles_and_caches(tmp_path):
     for must_compile in (True, False):
         done = subprocess.run([sys.executable, "-c", SCRIPT], env=environment, capture_output=True, text=True)
         assert 0.693147180559 < float(done.stdout or "nan") <= 0.6931471805599453, done.stderr
-        assert ("Compiling" in done.stderr) == must_compile
+        assert ("Compiling kernels for the first time" in done.stderr) == must_compile
+        assert done.stderr.count("Compiling") == must_compile

@@ -103,7 +103,7 @@ class _Worker:
     """Our end of a worker process. Its reports, and its death, arrive in the inbox."""
 
     def __init__(self, inbox: "_Inbox") -> None:
-        self.has_compiled = self._is_interrupted = False
+        self._is_interrupted = False
         # In a process group of its own, so that Ctrl-C reaches only the bench.
         self._process = subprocess.Popen(
             WORKER_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
@@ -111,7 +111,7 @@ class _Worker:
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
     def start(self, job: Job) -> None:
-        self.job = job
+        self.job, self.has_compiled = job, False
         self.latest = nothing_known(job.path)
         self._started = time.monotonic()
         assert self._process.stdin
@@ -122,7 +122,7 @@ class _Worker:
     @property
     def is_overdue(self) -> bool:
         allowed = 2 * self.job.options.get("time_limit", math.inf) + READING_SECONDS
-        if self.has_compiled:  # it says so only once, and any later model may need another kernel
+        if self.has_compiled:  # it says so again for each model that needs more kernels
             allowed += COMPILING_SECONDS
         return time.monotonic() - self._started > allowed
 

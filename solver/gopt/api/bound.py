@@ -11,8 +11,8 @@ from typing import NamedTuple
 from gopt.errors import InputError
 from gopt.model.model import Bound, Model, Variable
 from gopt.numerics.forms.names import ARITHMETICS, DEFAULT_ARITHMETIC, LINEARISATIONS, ignores_rounding
-from gopt.readers.ampl import read_mod
 from gopt.readers.source import Source
+from gopt.runtime.compile_notice import announce_again
 from gopt.runtime.processor import ieee_mode_required
 
 MAX_EXPONENT = 400  # of ten
@@ -50,11 +50,14 @@ def bound(
     from gopt.model.tape import record
     from gopt.numerics.forms.enclosure import enclosure  # late, as it imports Numba
 
+    announce_again()
     lower, upper = enclosure(record(model)[0], arithmetic, linearisation)
     return Enclosure(lower + 0.0, upper + 0.0, not ignores_rounding(arithmetic))
 
 
 def _model_of(expression: str, variables: list[Variable]) -> Model:
+    from gopt.readers.ampl import read_mod
+
     if ";" in expression:
         raise InputError("the expression must not hold a semicolon")
     declarations = "".join(f"var {variable.name}; " for variable in variables) or "var _none_;"

@@ -10,11 +10,13 @@ from gopt.api.saved_result import as_result
 from gopt.api.warm_start import Start, with_start
 from gopt.errors import InputError
 from gopt.files import OutputError
+from gopt.model.collector import collector_paused
 from gopt.model.model import Model
 from gopt.options import Options, options_from
 from gopt.readers import read
 from gopt.result import Result
 from gopt.runtime.child_process import children_ended
+from gopt.runtime.compile_notice import announce_again
 from gopt.runtime.processor import ieee_mode_required
 
 if TYPE_CHECKING:
@@ -55,8 +57,10 @@ def solve(
 
     unwritten = None
     with result_on_ctrl_c(model, progress) as progress:
-        from gopt.api.engine import run_engine
+        with collector_paused():  # imports make many objects, and no garbage
+            from gopt.api.engine import run_engine
 
+        announce_again()
         started = model if start is None else with_start(model, start)
         try:
             result = run_engine(started, settings, progress, stop)

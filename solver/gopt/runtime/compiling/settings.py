@@ -1,7 +1,5 @@
 """What both kinds of kernel share."""
 
-import functools
-import logging
 import os
 from pathlib import Path
 
@@ -13,8 +11,3 @@ def cache_folder() -> Path:
     if chosen := os.environ.get("GOPT_CACHE_DIR"):
         return Path(chosen)
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "gopt"
-
-
-@functools.cache
-def announce_compilation(duration: str) -> None:
-    logging.getLogger("gopt").info("Compiling kernels. This takes %s, the first time only.", duration)
