@@ -157,3 +157,11 @@ def test_only_ampl_takes_data(tmp_path):
     assert gopt.read(tmp_path / "a.mod", tmp_path / "a.dat").variables[0].lower == 3
     with pytest.raises(gopt.InputError, match="only an AMPL model"):
         gopt.read(tmp_path / "a.gms", tmp_path / "a.dat")
+
+
+def test_a_reader_is_imported_only_for_its_own_format():
+    listing = (
+        "print(*(name for name in 'ampl dag gams minibex nl'.split() if f'gopt.readers.{name}' in modules))"
+    )
+    code = f"from sys import modules; import gopt; {listing}; gopt.parse('var x;'); {listing}"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).splitlines() == ["", "ampl"]

@@ -2,28 +2,24 @@
 
 import hashlib
 import os
+import pkgutil
 from collections.abc import Callable
 from dataclasses import replace
 
 from gopt.errors import InputError
 from gopt.model.collector import collector_paused
 from gopt.model.model import Model
-from gopt.readers.ampl import read_mod, read_mod_if_complete
-from gopt.readers.ampl.interpreter import SEVERAL_MODELS
-from gopt.readers.dag import read_dag
 from gopt.readers.detection import detect_format
 from gopt.readers.foreign import foreign_format, refusal
-from gopt.readers.gams import read_gms
-from gopt.readers.minibex import read_bch
-from gopt.readers.nl import read_nl
 from gopt.readers.source import STANDARD_INPUT, TEXT, Source, label_of, load
 
-_READERS: dict[str, Callable[[Source], Model]] = {
-    "nl": read_nl,
-    "mod": read_mod,
-    "dag": read_dag,
-    "gms": read_gms,
-    "bch": read_bch,
+# By name, so that a reader is imported only for a model in its format.
+_READERS = {
+    "nl": "gopt.readers.nl:read_nl",
+    "mod": "gopt.readers.ampl:read_mod",
+    "dag": "gopt.readers.dag:read_dag",
+    "gms": "gopt.readers.gams:read_gms",
+    "bch": "gopt.readers.minibex:read_bch",
 }
 _CHOICES = ", ".join(_READERS)
 
@@ -60,20 +56,24 @@ def read(
         if format != "nl" or data is not None:
             raise source.error("only a .nl model, which takes no data file, takes the number of an objective")
         choice = "" if objective == 1 else f" objective {objective}"
-        return replace(read_nl(source, objective), digest=_digest(source) + choice)
+        return replace(_reader(format)(source, objective), digest=_digest(source) + choice)
     if data is None and find_data and format == "mod" and (data := source.beside(".dat")):
+        from gopt.readers.ampl import read_mod_if_complete
+
         model = read_mod_if_complete(source)
         if model is not None:
             return replace(model, digest=_digest(source))
     if data is None:
-        return replace(_READERS[format](source), digest=_digest(source))
+        return replace(_reader(format)(source), digest=_digest(source))
     if format != "mod":
         cause = f"only an AMPL model (.mod) takes a data file, and this is a .{format} model"
         raise source.error(f"{cause}; to solve several models, use `gopt bench`")
     data_source = load(os.fspath(data))
     if _FORMATS.get(data_source.extension, "mod") != "mod":
+        from gopt.readers.ampl.interpreter import SEVERAL_MODELS
+
         raise data_source.error(f"this is a .{data_source.extension} model: {SEVERAL_MODELS}")
-    return replace(read_mod(source, data=data_source), digest=_digest(source, data_source))
+    return replace(_reader(format)(source, data=data_source), digest=_digest(source, data_source))
 
 
 @collector_paused()
@@ -84,7 +84,11 @@ def parse(text: str, format: str | None = None) -> Model:
     source = Source(TEXT, text.encode(errors="replace"))
     _check_format(TEXT, format)
     format = _FORMATS[format.lower()] if format else _format_of(source)
-    return replace(_READERS[format](source), digest=_digest(source))
+    return replace(_reader(format)(source), digest=_digest(source))
+
+
+def _reader(format: str) -> Callable[..., Model]:
+    return pkgutil.resolve_name(_READERS[format])
 
 
 def _check_format(path: str, format: str | None) -> None:
