@@ -48,4 +48,4 @@ def test_no_files_import_each_other():
 
 def test_the_command_line_uses_only_public_names():
     source = "\n".join(path.read_text() for path in (ROOT / "cli").rglob("*.py"))
-    assert set(re.findall(r"\bgopt\.([A-Za-z_]+)", source)) <= set(gopt.__all__)
+    assert set(re.findall(r"\bgopt\.([A-Za-z_]+)", source)) <= {*gopt.__all__, "__version__"}

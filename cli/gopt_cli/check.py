@@ -8,7 +8,7 @@ import click
 import gopt
 from gopt_cli import terminal
 from gopt_cli.exit_codes import ExitCode
-from gopt_cli.options import Amount, format_option, given
+from gopt_cli.options import Amount, format_option, given, objective_option
 
 _HEADINGS = {"failed": "failed", "verified": "verified", "not_verified": "not verified"}
 
@@ -17,6 +17,7 @@ _HEADINGS = {"failed": "failed", "verified": "verified", "not_verified": "not ve
 @click.argument("files", nargs=-1, required=True, metavar="MODEL [DATA] RESULT")
 @click.option("--json", "as_json", is_flag=True, help="Print the report as one JSON object.")
 @format_option
+@objective_option
 @click.option("--data", metavar="FILE", help="Another way to give DATA.")
 @click.option("--proof", metavar="FILE", help="The certificate that `gopt solve --proof` wrote.")
 @click.option("--gap", type=Amount(), metavar="G", help="The gap that it was solved with.")
@@ -36,7 +37,7 @@ def check(
     The exit code is 0 if no claim is refuted, 1 if one is, and 2 for bad input.
     """
     model, data, result = _roles(files, data)
-    problem = gopt.read(model, data, format=format)
+    problem = gopt.read(model, data, format=format, objective=options.pop("objective"))
     report = gopt.check(problem, result, progress=_show_progress, **given(options))
     terminal.show(json.dumps(report) if as_json else _in_words(problem.name, report))
     return ExitCode.SUCCESS if report["passed"] else ExitCode.CHECK_FAILED

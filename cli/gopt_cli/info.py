@@ -8,7 +8,7 @@ import click
 import gopt
 from gopt_cli import terminal
 from gopt_cli.exit_codes import ExitCode
-from gopt_cli.options import format_option
+from gopt_cli.options import format_option, objective_option
 
 
 @click.command(short_help="Describe a model without solving it.")
@@ -16,12 +16,13 @@ from gopt_cli.options import format_option
 @click.argument("data", required=False)
 @click.option("--json", "as_json", is_flag=True, help="Print the description as one JSON object.")
 @format_option
-def info(model: str, data: str | None, as_json: bool, format: str | None) -> ExitCode:
+@objective_option
+def info(model: str, data: str | None, as_json: bool, format: str | None, objective: int | None) -> ExitCode:
     """Describe the model in the file MODEL, or on standard input if it is "-".
 
     DATA is the data file of an AMPL model, if it has one.
     """
-    facts = gopt.describe(gopt.read(model, data, format=format))
+    facts = gopt.describe(gopt.read(model, data, format=format, objective=objective))
     terminal.show(json.dumps(facts) if as_json else _in_words(facts))
     return ExitCode.SUCCESS
 

@@ -24,7 +24,7 @@ from gopt_cli.solve import solve
     commands=[solve, bench, report, info, check, bound],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-@click.version_option(None, "-v", "--version", package_name="gopt-solver", message="gopt %(version)s")
+@click.version_option(gopt.__version__, "-v", "--version", message="gopt %(version)s")
 def commands() -> None:
     """A rigorous global optimiser: finds an interval that provably contains the optimum.
 
@@ -50,7 +50,9 @@ def _run() -> int:
     except gopt.InputError as error:
         terminal.note(f"Error: {error}")
         return ExitCode.BAD_INPUT
-    except click.Abort:
+    except click.exceptions.Exit as leaving:  # from a call by AMPL, which does not pass through click
+        return leaving.exit_code
+    except (click.Abort, KeyboardInterrupt):
         return ExitCode.CTRL_C
     except Exception:
         terminal.note(f"{traceback.format_exc()}\nThis is a fault in gopt. Please report it, with the model.")

@@ -69,6 +69,13 @@ format_option = click.option(
     help="Read this format, whatever the file is called.",
 )
 
+objective_option = click.option(
+    "--objective",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Which objective of a .nl file: 1 is the first, and 0 is none.  [default: 1]",
+)
+
 _OPTIONS = [
     format_option,
     click.option(

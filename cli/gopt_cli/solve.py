@@ -12,7 +12,7 @@ from gopt_cli.background import BackgroundSolve
 from gopt_cli.exit_codes import CONCLUSIVE_STATUSES, ExitCode
 from gopt_cli.files import check_solve_files
 from gopt_cli.interruption import Interruption
-from gopt_cli.options import Amount, given, solve_options
+from gopt_cli.options import Amount, given, objective_option, solve_options
 from gopt_cli.summary import summary
 
 
@@ -21,6 +21,7 @@ from gopt_cli.summary import summary
 @click.argument("data", required=False)
 @click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
 @solve_options
+@objective_option
 @click.option(
     "--details",
     is_flag=True,
@@ -59,7 +60,7 @@ def solve(
     if plot is not None:
         plots.check_target(plot, "--plot")
     check_solve_files(model, data, options, {"--plot": plot})
-    read = functools.partial(gopt.read, model, data, format=format)
+    read = functools.partial(gopt.read, model, data, format=format, objective=options.pop("objective"))
     with Interruption() as interruption:
         solving = BackgroundSolve(model, read, given(options), interruption.requested)
         result = solving.watch()

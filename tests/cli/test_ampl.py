@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import sysconfig
@@ -119,6 +120,25 @@ def test_no_objective_with_the_version_the_times_and_a_log(stub):
 def test_a_checkpoint_tells_the_objectives_apart(stub):
     digests = [gopt.read(f"{stub}.nl", objective=number).digest for number in (None, 1, 2, 0)]
     assert digests[0] == digests[1] and len(set(digests)) == 3
+
+
+def test_solve_check_and_info_choose_an_objective(stub):
+    model, answer = f"{stub}.nl", stub.with_name("answer.json")
+    answer.write_text(run("solve", model, "--objective", 2, "--json").stdout)
+    assert json.loads(answer.read_text())["lower"] == pytest.approx(10)
+    assert run("check", model, answer, "--objective", 2).returncode == 0
+    assert run("check", model, answer).returncode == 1
+    assert "maximize" in run("info", model, "--objective", 2).stdout
+
+
+@pytest.mark.parametrize("question", [False, True])
+def test_a_closed_pipe_ends_quietly_and_costs_no_solution(stub, question):
+    reading_end, writing_end = os.pipe()
+    os.close(reading_end)
+    finished = run(*(["-="] if question else [stub, "-AMPL"]), stdout=writing_end)
+    os.close(writing_end)
+    assert finished.returncode == 141 and "Traceback" not in finished.stderr
+    assert stub.with_suffix(".sol").exists() != question
 
 
 def test_an_objective_that_is_not_there(stub):

@@ -47,10 +47,11 @@ _SHARED = [
         "and 8 (print no message).",
     ),
 ]
+_NOT_KEYWORDS = ("as_json", "format", "plot", "objective")  # AMPL calls the last one objno
 _KEYWORDS = {
     option.name: option
     for option in (*solve.params, *_SHARED)
-    if isinstance(option, click.Option) and option.name and option.name not in ("as_json", "format", "plot")
+    if isinstance(option, click.Option) and option.name and option.name not in _NOT_KEYWORDS
 }
 _SYNONYMS = {  # as other solvers have them
     **dict.fromkeys(("timelim", "timelimit", "lim:time"), "time_limit"),

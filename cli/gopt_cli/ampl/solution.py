@@ -42,9 +42,7 @@ def listing() -> str:
 
 
 def solver_name() -> str:
-    from importlib.metadata import version  # slow to import
-
-    return f"gopt {version('gopt-solver')}"
+    return f"gopt {gopt.__version__}"
 
 
 def message(result: gopt.Result, relax: float | None, gap: float | None) -> str:
