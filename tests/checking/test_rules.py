@@ -8,8 +8,7 @@ from fractions import Fraction
 import pytest
 
 from gopt.checking.intervals import ENTIRE, Interval, Undefined, from_end, to_end
-from gopt.checking.operators import Operation, image, is_defined
-from gopt.checking.proof.derivatives import derivative, slopes
+from gopt.checking.operators import Operation, derivative, image, is_defined, slopes
 from gopt.checking.proof.facts import Box
 from gopt.checking.proof.rows import Rows
 from gopt.checking.proof.steps import Steps

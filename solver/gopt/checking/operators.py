@@ -1,35 +1,45 @@
-"""What each operator does to intervals: its image, and where it is defined.
+"""The checker's rules for each operator: its image, where it is defined, and its derivatives.
 
 An image holds the operator's value at every point of its arguments' ranges where it is defined.
+Derivatives serve in mean value and Taylor forms between any two such points. So a kink has every slope
+between its sides and unbounded curvature, and across a pole or a jump nothing is known.
 """
 
-import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import arb, fmpq
 
-from gopt.checking.intervals import (
-    ENTIRE,
-    INFINITY,
-    LONGEST,
-    NON_NEGATIVE,
-    ONE,
-    ZERO,
-    End,
-    Interval,
-    Undefined,
-    around,
-    floor,
-    is_finite,
-    point,
-    to_end,
+from gopt.checking.elementary import (
+    FROM_ONE,
+    HALF,
+    REACH,
+    TWO,
+    UNIT,
+    Rising,
+    atan,
+    atan2,
+    cos,
+    cosh,
+    exp,
+    log,
+    may_hold_tan_pole,
+    one_over,
+    pi,
+    power,
+    power_is_defined,
+    sin,
+    sinh,
+    square,
+    tan,
+    tanh,
+    x_log_x,
 )
+from gopt.checking.intervals import ENTIRE, NON_NEGATIVE, ONE, ZERO, Interval, Undefined, floor, point, to_end
 from gopt.model.graph import Node
-from gopt.model.operators import Operator
+from gopt.model.operators import FIRST_FUNCTION, Operator
 
-UNIT, FROM_ONE = Interval(fmpq(-1), fmpq(1)), Interval(fmpq(1), INFINITY)
-HALF = fmpq(1, 2)
+Formula = Callable[[Interval], Interval]
 
 
 class Operation(NamedTuple):
@@ -45,227 +55,217 @@ def operation_of(node: Node, arguments: Sequence[int]) -> Operation:
     return Operation(node.operator, tuple(arguments), tuple(map(to_end, node.weights)), to_end(node.constant))
 
 
-class Rising(NamedTuple):
-    """An increasing function, which is given by its values at the ends of a range."""
-
-    at: Callable[[arb], arb]
-    domain: Interval = ENTIRE
-    is_open: bool = False  # the ends of the domain are no part of it
-    values: Interval = ENTIRE
-    reach: End = INFINITY  # beyond this argument, a ball would say nothing
-    through: tuple[int, int] | None = None  # an exact point: a ball cannot tell that exp(1e-300) is above 1
-
-    def __call__(self, x: Interval) -> Interval:
-        x &= self.domain
-        if x.is_empty() or (self.is_open and (x.high == self.domain.low or x.low == self.domain.high)):
-            raise Undefined
-        low, high = _value(self.at, min(x.low, self.reach)), _value(self.at, max(x.high, -self.reach))
-        found = Interval(low.low, high.high) & self.values
-        if self.through:
-            at, value = map(fmpq, self.through)
-            found &= Interval(value if x.low >= at else -INFINITY, value if x.high <= at else INFINITY)
-        return found
-
-    def is_defined(self, x: Interval) -> bool:
-        ends = [end for end in (self.domain.low, self.domain.high) if is_finite(end)]
-        return x.is_within(self.domain) and not (self.is_open and any(end in x for end in ends))
+class FunctionRule(NamedTuple):
+    image: Formula
+    is_defined: Callable[[Interval], bool]
+    slope: Formula
+    curvature: Formula
 
 
-_REACH = fmpq(10_000)
-exp = Rising(arb.exp, values=NON_NEGATIVE, reach=_REACH, through=(0, 1))
-log = Rising(arb.log, NON_NEGATIVE, is_open=True, through=(1, 0))
-_rising_cosh = Rising(arb.cosh, values=FROM_ONE, reach=_REACH)
-_acos_of_negative = Rising(lambda x: (-x).acos(), UNIT, values=NON_NEGATIVE)
-_erfc_of_negative = Rising(lambda x: (-x).erfc(), values=UNIT + ONE, reach=_REACH, through=(0, 1))
-RISING = {
-    Operator.SQRT: Rising(arb.sqrt, NON_NEGATIVE, values=NON_NEGATIVE),
-    Operator.EXP: exp,
-    Operator.LOG: log,
-    Operator.LOG10: Rising(lambda x: x.log() / arb(10).log(), NON_NEGATIVE, is_open=True),
-    Operator.ASIN: Rising(arb.asin, UNIT),
-    Operator.SINH: Rising(arb.sinh, reach=_REACH),
-    Operator.TANH: Rising(arb.tanh, values=UNIT, reach=_REACH),
-    Operator.ASINH: Rising(arb.asinh),
-    Operator.ACOSH: Rising(arb.acosh, FROM_ONE, values=NON_NEGATIVE),
-    Operator.ATANH: Rising(arb.atanh, UNIT, is_open=True),
-    Operator.ERF: Rising(arb.erf, values=UNIT, reach=_REACH),
+class BinaryRule(NamedTuple):
+    image: Callable[[Interval, Interval], Interval]
+    is_defined: Callable[[Interval, Interval], bool]
+    slopes: Callable[[Interval, Interval], list[Interval]]
+
+
+def _everywhere(*_: Interval) -> bool:
+    return True
+
+
+def _rising(function: Rising, slope: Formula, curvature: Formula) -> FunctionRule:
+    return FunctionRule(function, function.is_defined, slope, curvature)
+
+
+def _mirrored(rule: FunctionRule) -> FunctionRule:
+    """The rule of f(-x), from that of f."""
+    return FunctionRule(
+        lambda x: rule.image(-x),
+        lambda x: rule.is_defined(-x),
+        slope=lambda x: -rule.slope(-x),
+        curvature=lambda x: rule.curvature(-x),
+    )
+
+
+def _steps(function: Formula) -> FunctionRule:
+    """The rule of a function that is constant between its jumps."""
+
+    def level(x: Interval) -> Interval:
+        return ZERO if function(x).is_point() else ENTIRE
+
+    return FunctionRule(function, _everywhere, slope=level, curvature=level)
+
+
+def _erf_slope(x: Interval) -> Interval:
+    return TWO * one_over(pi(), HALF) * exp(-square(x))
+
+
+FUNCTION_RULES = {
+    Operator.SQRT: _rising(
+        Rising(arb.sqrt, NON_NEGATIVE, values=NON_NEGATIVE),
+        slope=lambda x: one_over(x, HALF) / TWO,
+        curvature=lambda x: -one_over(x, 3 * HALF) / point(4),
+    ),
+    Operator.EXP: _rising(exp, slope=exp, curvature=exp),
+    Operator.LOG: _rising(log, slope=one_over, curvature=lambda x: -one_over(x, 2)),
+    Operator.LOG10: _rising(
+        Rising(lambda x: x.log() / arb(10).log(), NON_NEGATIVE, is_open=True),
+        slope=lambda x: one_over(x) / log(point(10)),
+        curvature=lambda x: -one_over(x, 2) / log(point(10)),
+    ),
+    Operator.ABS: FunctionRule(
+        abs,
+        _everywhere,
+        slope=lambda x: ONE if x.low > 0 else -ONE if x.high < 0 else UNIT,
+        curvature=lambda x: NON_NEGATIVE if 0 in x else ZERO,
+    ),
+    Operator.SIN: FunctionRule(sin, _everywhere, slope=cos, curvature=lambda x: -sin(x)),
+    Operator.COS: FunctionRule(cos, _everywhere, slope=lambda x: -sin(x), curvature=lambda x: -cos(x)),
+    Operator.TAN: FunctionRule(
+        tan,
+        lambda x: not may_hold_tan_pole(x),
+        slope=lambda x: ENTIRE if may_hold_tan_pole(x) else ONE + square(tan(x)),
+        curvature=lambda x: TWO * tan(x) * (ONE + square(tan(x))),
+    ),
+    Operator.ASIN: _rising(
+        Rising(arb.asin, UNIT),
+        slope=lambda x: one_over(ONE - square(x), HALF),
+        curvature=lambda x: x * one_over(ONE - square(x), 3 * HALF),
+    ),
+    Operator.ACOS: _mirrored(
+        _rising(
+            Rising(lambda x: (-x).acos(), UNIT, values=NON_NEGATIVE),
+            slope=lambda x: one_over(ONE - square(x), HALF),
+            curvature=lambda x: x * one_over(ONE - square(x), 3 * HALF),
+        )
+    ),
+    Operator.ATAN: FunctionRule(
+        atan,
+        _everywhere,
+        slope=lambda x: one_over(ONE + square(x)),
+        curvature=lambda x: -TWO * x * one_over(ONE + square(x), 2),
+    ),
+    Operator.SINH: _rising(sinh, slope=cosh, curvature=sinh),
+    Operator.COSH: FunctionRule(cosh, _everywhere, slope=sinh, curvature=cosh),
+    Operator.TANH: _rising(
+        tanh,
+        slope=lambda x: ONE - square(tanh(x)),
+        curvature=lambda x: -TWO * tanh(x) * (ONE - square(tanh(x))),
+    ),
+    Operator.ASINH: _rising(
+        Rising(arb.asinh, ENTIRE),
+        slope=lambda x: one_over(square(x) + ONE, HALF),
+        curvature=lambda x: -x * one_over(square(x) + ONE, 3 * HALF),
+    ),
+    Operator.ACOSH: _rising(
+        Rising(arb.acosh, FROM_ONE, values=NON_NEGATIVE),
+        slope=lambda x: one_over(square(x) - ONE, HALF),
+        curvature=lambda x: -one_over(square(x) - ONE, 3 * HALF) * (abs(x) & FROM_ONE),
+    ),
+    Operator.ATANH: _rising(
+        Rising(arb.atanh, UNIT, is_open=True),
+        slope=lambda x: one_over(ONE - square(x)),
+        curvature=lambda x: TWO * x * one_over(ONE - square(x), 2),
+    ),
+    Operator.X_LOG_X: FunctionRule(x_log_x, log.is_defined, slope=lambda x: log(x) + ONE, curvature=one_over),
+    Operator.FLOOR: _steps(lambda x: Interval(floor(x.low), floor(x.high))),
+    Operator.IS_NEGATIVE: _steps(lambda x: ONE if x.high < 0 else ZERO if x.low >= 0 else ZERO | ONE),
+    Operator.CHOICE: FunctionRule(lambda x: x, _everywhere, slope=lambda x: ONE, curvature=lambda x: ZERO),
+    Operator.ERF: _rising(
+        Rising(arb.erf, ENTIRE, values=UNIT, reach=REACH),
+        slope=_erf_slope,
+        curvature=lambda x: -TWO * x * _erf_slope(x),
+    ),
+    Operator.ERFC: _mirrored(
+        _rising(
+            Rising(lambda x: (-x).erfc(), ENTIRE, values=UNIT + ONE, reach=REACH, through=(0, 1)),
+            slope=_erf_slope,
+            curvature=lambda x: -TWO * x * _erf_slope(x),
+        )
+    ),
 }
+
+
+def _atan2_slopes(y: Interval, x: Interval) -> list[Interval]:
+    is_clear_of_jump = 0 not in y or x.low > 0 or (x.high < 0 and y.low == 0)
+    if not is_clear_of_jump:
+        return [ENTIRE, ENTIRE]
+    squared_radius = square(x) + square(y)
+    return [x / squared_radius, -y / squared_radius]
+
+
+def _min_slopes(x: Interval, y: Interval) -> list[Interval]:
+    if not (x & y).is_empty():
+        return [ZERO | ONE, ZERO | ONE]
+    return [ONE, ZERO] if x.high < y.low else [ZERO, ONE]
+
+
+BINARY_RULES = {
+    Operator.MULTIPLY: BinaryRule(Interval.__mul__, _everywhere, slopes=lambda x, y: [y, x]),
+    Operator.DIVIDE: BinaryRule(
+        Interval.__truediv__,
+        lambda x, y: 0 not in y,
+        slopes=lambda x, y: [ONE / y, -x / square(y)] if 0 not in y else [ENTIRE, ENTIRE],
+    ),
+    Operator.VARIABLE_POWER: BinaryRule(
+        power,
+        power_is_defined,
+        slopes=lambda x, y: [y * power(x, y - ONE), power(x, y) * log(x)] if x.low > 0 else [ENTIRE, ENTIRE],
+    ),
+    Operator.MIN: BinaryRule(
+        lambda x, y: Interval(min(x.low, y.low), min(x.high, y.high)), _everywhere, slopes=_min_slopes
+    ),
+    Operator.MAX: BinaryRule(
+        lambda x, y: Interval(max(x.low, y.low), max(x.high, y.high)),
+        _everywhere,
+        slopes=lambda x, y: _min_slopes(-x, -y),
+    ),
+    Operator.ATAN2: BinaryRule(atan2, lambda y, x: not (0 in y and 0 in x), slopes=_atan2_slopes),
+}
+
+# Sums and constant powers carry numbers of their own, so their rules are in the functions below.
+_RULES: dict[Operator, FunctionRule | BinaryRule] = {**FUNCTION_RULES, **BINARY_RULES}
 
 
 def image(operation: Operation, ranges: Sequence[Interval]) -> Interval:
     """From the ranges of its arguments. Raises Undefined if it has no value on them."""
     if operation.operator is Operator.LINEAR:
         return sum(map(Interval.times, ranges, operation.weights), point(operation.constant))
-    x, y = ranges[0], ranges[-1]
-    match operation.operator:
-        case Operator.MULTIPLY:
-            return x * y
-        case Operator.DIVIDE:
-            return x / y
-        case Operator.POWER:
-            return power(x, point(operation.constant))
-        case Operator.X_LOG_X:
-            return _x_log_x(x)
-        case operator if operator in RISING:
-            return RISING[operator](x)
-        case Operator.VARIABLE_POWER:
-            return power(x, y)
-        case Operator.MIN:
-            return Interval(min(x.low, y.low), min(x.high, y.high))
-        case Operator.MAX:
-            return Interval(max(x.low, y.low), max(x.high, y.high))
-        case Operator.ABS:
-            return abs(x)
-        case Operator.SIN:
-            return _wave(arb.sin, x, crest=HALF)
-        case Operator.COS:
-            return _wave(arb.cos, x, crest=fmpq(0))
-        case Operator.TAN:
-            return ENTIRE if may_hold_tan_pole(x) else Rising(arb.tan)(x)
-        case Operator.ACOS:
-            return _acos_of_negative(-x)
-        case Operator.ATAN:
-            return Rising(arb.atan, values=UNIT * pi().times(HALF))(x)
-        case Operator.ATAN2:
-            return _angle(x, y)
-        case Operator.COSH:
-            return _rising_cosh(abs(x))
-        case Operator.ERFC:
-            return _erfc_of_negative(-x)
-        case Operator.FLOOR:
-            return Interval(floor(x.low), floor(x.high))
-        case Operator.IS_NEGATIVE:
-            return ONE if x.high < 0 else ZERO if x.low >= 0 else ZERO | ONE
-        case Operator.CHOICE:
-            return x
-    raise NotImplementedError(operation.operator)
+    if operation.operator is Operator.POWER:
+        return power(ranges[0], point(operation.constant))
+    return _RULES[operation.operator].image(*ranges)
 
 
 def is_defined(operation: Operation, ranges: Sequence[Interval]) -> bool:
     """Whether it is certainly defined on all of its arguments' ranges."""
-    match operation.operator:
-        case Operator.DIVIDE:
-            return 0 not in ranges[1]
-        case Operator.POWER:
-            return _power_is_defined(ranges[0], point(operation.constant))
-        case Operator.VARIABLE_POWER:
-            return _power_is_defined(*ranges)
-        case Operator.X_LOG_X:
-            return log.is_defined(ranges[0])
-        case Operator.TAN:
-            return not may_hold_tan_pole(ranges[0])
-        case Operator.ACOS:
-            return ranges[0].is_within(UNIT)
-        case Operator.ATAN2:
-            return not (0 in ranges[0] and 0 in ranges[1])
-    return operation.operator not in RISING or RISING[operation.operator].is_defined(ranges[0])
+    if operation.operator in (Operator.VARIABLE, Operator.LINEAR):
+        return True
+    if operation.operator is Operator.POWER:
+        return power_is_defined(ranges[0], point(operation.constant))
+    return _RULES[operation.operator].is_defined(*ranges)
 
 
-def _value(function: Callable[[arb], arb], x: End) -> Interval:
-    return _value_at_ratio(function, x.p, x.q, ctx.prec) if is_finite(x) else ENTIRE
+def derivative(operation: Operation, x: Interval, order: int) -> Interval:
+    """The first or second, of a function of one argument."""
+    try:
+        if operation.operator is Operator.POWER:
+            return _power_derivative(x, operation.constant, order)
+        rule = FUNCTION_RULES[operation.operator]
+        return rule.slope(x) if order == 1 else rule.curvature(x)
+    except Undefined:  # as at the end of a domain, where the graph may be vertical
+        return ENTIRE
 
 
-@functools.lru_cache(maxsize=1 << 14)
-def _value_at_ratio(
-    function: Callable[[arb], arb], numerator: fmpz, denominator: fmpz, bits: int
-) -> Interval:
-    """Neighbouring boxes share most of their ends. Whole numbers are much quicker to hash than ratios."""
-    return around(function(arb(numerator) / denominator))
+def _power_derivative(x: Interval, p: fmpq, order: int) -> Interval:
+    if p < 0 and p.q == 1 and x.low < 0 < x.high:
+        return ENTIRE
+    factor = p if order == 1 else p * (p - 1)
+    return power(x, point(p - order)).times(factor) if factor else ZERO
 
 
-def _x_log_x(x: Interval) -> Interval:
-    """Convex, and least at 1/e. It tends to 0 at 0."""
-    if x.high <= 0:
-        raise Undefined
-    first = log(point(x.low)).times(x.low) if x.low > 0 else ZERO
-    last = log(point(x.high)).times(x.high) if is_finite(x.high) else Interval(first.low, INFINITY)
-    least_at = _value(arb.exp, fmpq(-1))
-    return first | last if (x & least_at).is_empty() else first | last | -least_at
-
-
-def power(x: Interval, p: Interval) -> Interval:
-    """A negative base needs a whole exponent, and zero one that is not negative. 0^0 is 1."""
-    if _is_whole(p):
-        return _whole_power(x, int(p.low.p))
-    parts = [ZERO] if 0 in x and p.high > 0 else []
-    if 0 in x and 0 in p:
-        parts.append(ONE)
-    if x.high > 0:
-        parts.append(exp(p * log(x)))
-    if x.low < 0 and not p.whole_numbers().is_empty():
-        parts.append(UNIT * exp(p.whole_numbers() * log(-x)))
-    if not parts:
-        raise Undefined
-    return Interval(min(part.low for part in parts), max(part.high for part in parts))
-
-
-def _whole_power(x: Interval, degree: int) -> Interval:
-    if degree <= 0:
-        return _whole_power(x, -degree).inverse() if degree else ONE
-
-    def raised(end: End) -> Interval:
-        if not is_finite(end):
-            return Interval(end, end)
-        if end.height_bits() * degree <= LONGEST or end in (-1, 0, 1):
-            return point(end ** min(degree, LONGEST + degree % 2))
-        size = exp(log(point(abs(end))).times(fmpq(degree)))
-        return size if end > 0 else -size
-
-    rising = x if degree % 2 else abs(x)
-    return Interval(raised(rising.low).low, raised(rising.high).high)
-
-
-def _power_is_defined(x: Interval, p: Interval) -> bool:
-    return (x.low >= 0 or _is_whole(p)) and (0 not in x or p.low >= 0)
-
-
-def _is_whole(p: Interval) -> bool:
-    return p.is_point() and p.low.q == 1
-
-
-def pi() -> Interval:
-    return around(arb.pi())
-
-
-def _half_turns(x: Interval, start: fmpq) -> Interval:
-    """The whole n for which (start + n) * pi may lie in x."""
-    return (x / pi() - point(start)).whole_numbers()
-
-
-def _wave(function: Callable[[arb], arb], x: Interval, crest: fmpq) -> Interval:
-    """It is 1 at crest * pi, and -1 and 1 by turns at every further pi."""
-    values, turns = _value(function, x.low) | _value(function, x.high), _half_turns(x, crest)
-    if x.is_point() or turns.is_empty():
-        return values & UNIT
-    if turns.is_point():
-        return (values | (-ONE if turns.low.p % 2 else ONE)) & UNIT
-    return UNIT
-
-
-def may_hold_tan_pole(x: Interval) -> bool:
-    """A pole is irrational."""
-    return not x.is_point() and not _half_turns(x, HALF).is_empty()
-
-
-def _angle(y: Interval, x: Interval) -> Interval:
-    """In (-pi, pi]. Away from its jump, it is least and greatest at corners other than the origin."""
-    if x.low < 0 and y.low < 0 <= y.high:
-        return UNIT * pi()
-    corners = [_angle_at(height, base) for height in (y.low, y.high) for base in (x.low, x.high)]
-    angles = [angle for angle in corners if angle is not None]
-    if not angles:
-        raise Undefined
-    return Interval(min(angle.low for angle in angles), max(angle.high for angle in angles))
-
-
-def _angle_at(y: End, x: End) -> Interval | None:
-    if y == 0 and x == 0:
-        return None
-    if is_finite(y) and is_finite(x):
-        return around(arb.atan2(arb(y), arb(x)))
-    if y < 0:
-        return -_angle_at(-y, x)  # type: ignore[operator]
-    # A corner at infinity is a limit. Where both sides are infinite, the other corners cover the rest.
-    if is_finite(x):
-        return pi().times(HALF)
-    return (ZERO if x > 0 else pi()) if is_finite(y) else pi().times(fmpq(1 if x > 0 else 3, 4))
+def slopes(operation: Operation, ranges: Sequence[Interval]) -> list[Interval]:
+    """The partial derivative by each argument."""
+    if operation.operator is Operator.LINEAR:
+        return [point(weight) for weight in operation.weights]
+    if operation.operator >= FIRST_FUNCTION:
+        return [derivative(operation, ranges[0], 1)]
+    return BINARY_RULES[operation.operator].slopes(*ranges)

@@ -8,9 +8,6 @@ from fractions import Fraction
 from gopt.model.graph import ONE, Graph
 from gopt.model.operators import TOTAL, Operator
 
-# Arguments for which an operator is defined: 1, unless listed here.
-_SAFE_ARGUMENT = {Operator.ATANH: Fraction(0)}
-
 
 def less(graph: Graph, left: int, right: int) -> int:
     return graph.apply(Operator.IS_NEGATIVE, graph.subtract(left, right))
@@ -65,7 +62,7 @@ def _only_where(graph: Graph, condition: int, expression: int) -> int:
             node.operator is Operator.POWER and node.constant >= 0 and node.constant.denominator == 1
         )
         if node.operator not in TOTAL and not is_polynomial:
-            safe = _SAFE_ARGUMENT.get(node.operator, ONE)
+            safe = Fraction(node.operator.definition.safe_argument)
             restricted = [1] if node.operator is Operator.DIVIDE else range(len(arguments))
             for index in restricted:
                 taken = graph.multiply(condition, arguments[index])

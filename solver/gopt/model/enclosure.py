@@ -58,20 +58,14 @@ def _ratio(number: Fraction) -> Ball:
 
 
 def _apply(node: Node, *arguments: Ball) -> Ball | None:
-    """Where an operation may be undefined, FLINT's ball is not finite."""
+    """Where an operation may be undefined, the answer is None or a ball that is not finite."""
     if node.operator is Operator.LINEAR:
         terms = zip(node.weights, arguments, strict=True)
         return sum((_ratio(weight) * term for weight, term in terms), _ratio(node.constant))
     x, y = arguments[0], arguments[-1]
     match node.operator:
-        case Operator.MULTIPLY:
-            return x * y
-        case Operator.DIVIDE:
-            return x / y
         case Operator.POWER:
             return x ** _ratio(node.constant)
-        case Operator.VARIABLE_POWER:
-            return x**y
         case Operator.MIN:
             return x if x <= y else y if y <= x else x.union(y)
         case Operator.MAX:
@@ -79,13 +73,7 @@ def _apply(node: Node, *arguments: Ball) -> Ball | None:
         case Operator.ATAN2:
             return arb.atan2(x, y) if x != 0 or y != 0 else None  # FLINT gives it a value at the origin
         case Operator.LOG10:
-            return x.log_base(10)
-        case Operator.X_LOG_X:
-            return x * x.log()
-        case Operator.ABS:
-            return abs(x)
+            return x.log_base(10)  # exact at the powers of ten
         case Operator.IS_NEGATIVE:
             return arb(1) if x < 0 else arb(0) if x >= 0 else arb(0).union(1)
-        case Operator.CHOICE:
-            return x
-    return getattr(x, node.operator.name.lower())()
+    return node.operator.function_in(arb)(*arguments) if node.operator.definition.domain.spans(x) else None

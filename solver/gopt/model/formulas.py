@@ -40,13 +40,8 @@ def _text(model: Model, expression: int, depth: int) -> str:
     if node.operator in (*_SYMBOLS, Operator.POWER):
         return _infix(model, node, depth - 1)
     arguments = ", ".join(_text(model, argument, depth - 1) for argument in node.arguments)
-    match node.operator:
-        case Operator.X_LOG_X:
-            return f"{_operand(model, node.arguments[0], depth - 1, ())}*log({arguments})"
-        case Operator.IS_NEGATIVE:
-            return f"({arguments} < 0)"
-        case Operator.CHOICE:
-            return f"(if {LEFT_OUT})"
+    if notation := node.operator.definition.notation:
+        return notation.format(argument=arguments, factor=_operand(model, node.arguments[0], depth - 1, ()))
     return f"{node.operator.name.lower()}({arguments})"
 
 

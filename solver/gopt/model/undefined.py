@@ -4,13 +4,14 @@ A model that needs one has no feasible point, but "infeasible" would hide what i
 The variables' ranges play no part: `log(x)` with x <= -1 is a sound term in an infeasible model.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gopt.model.graph import Graph, Node
-from gopt.model.operators import TOTAL, Operator
+from gopt.model.operators import TOTAL, Operator, Range
 from gopt.model.rounded import exact
 
 if TYPE_CHECKING:
@@ -158,19 +159,22 @@ def _outside_domain(operator: Operator, x: Number, y: Number) -> str | None:
             return "it raises zero to a negative power"
         case Operator.POWER | Operator.VARIABLE_POWER if x < 0 and _is_fractional(y):
             return "it raises a negative number to a fractional power"
-        case Operator.SQRT if x < 0:
-            return "it takes the square root of a negative number"
-        case Operator.LOG | Operator.LOG10 | Operator.X_LOG_X if x <= 0:
-            return f"it takes the logarithm of {'zero' if x == 0 else 'a negative number'}"
-        case Operator.ASIN | Operator.ACOS if x < -1 or x > 1:
-            return f"it takes {operator.name.lower()} of a number outside [-1, 1]"
-        case Operator.ACOSH if x < 1:
-            return "it takes acosh of a number below 1"
-        case Operator.ATANH if x <= -1 or x >= 1:
-            return "it takes atanh of a number outside (-1, 1)"
         case Operator.ATAN2 if x == 0 and y == 0:
             return "it takes atan2 of two zeros"
+    definition = operator.definition
+    if definition.domain.excludes(x):
+        return f"it takes {definition.noun or operator.name.lower()} of {_outsider(definition.domain, x)}"
     return None
+
+
+def _outsider(domain: Range, x: Number) -> str:
+    """Words for a number that the domain excludes."""
+    if domain.lower == 0 and x <= 0:
+        return "zero" if x == 0 else "a negative number"
+    if domain.upper == math.inf and not domain.is_open:
+        return f"a number below {domain.lower}"
+    ends = f"{domain.lower}, {domain.upper}"
+    return f"a number outside ({ends})" if domain.is_open else f"a number outside [{ends}]"
 
 
 def _is_fractional(number: Number) -> bool:

@@ -43,7 +43,7 @@ def binary_is_defined(operator: int, x: Interval, y: Interval) -> bool:
         if is_whole(y):
             return y.lower >= 0.0 or not contains(x, 0.0)
         return x.lower > 0.0 or (x.lower == 0.0 and y.lower > 0.0)
-    return True
+    return operator == Operator.MULTIPLY or operator == Operator.MIN or operator == Operator.MAX
 
 
 @kernel

@@ -1,13 +1,14 @@
-"""The rules of each function of one argument: domain, image, preimage, slope and curvature.
+"""The interval rules of each function of one argument: domain, image, preimage, slope and curvature.
 
-Everything else that gopt knows about a function, its lines and affine forms included, follows from these.
+Its monotonicity, convexity, tangents, secants and affine forms all follow from these.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from gopt.model.operators import Operator
+from gopt.model.operators import Operator, Range
 from gopt.numerics.error_function import erf, erf_preimage, erf_slope, erfc, erfc_preimage
 from gopt.numerics.exponential import (
     FROM_ONE,
@@ -44,6 +45,7 @@ from gopt.numerics.interval import (
     intersect,
     is_empty,
     is_subset,
+    load,
     multiply,
     negate,
     scale,
@@ -81,6 +83,21 @@ class Derivatives(NamedTuple):
 UNKNOWN = Derivatives(ENTIRE, ENTIRE)
 
 
+def _doubles_in(domain: Range) -> Interval:
+    """None are vouched for if it has gaps: such an operator needs a rule of its own in `is_defined`."""
+    if domain.has_gaps:
+        return EMPTY
+    lower, upper = domain.lower, domain.upper
+    if domain.is_open:  # an infinite end stays, since no interval holds it
+        lower = lower if math.isinf(lower) else math.nextafter(lower, math.inf)
+        upper = upper if math.isinf(upper) else math.nextafter(upper, -math.inf)
+    return Interval(lower, upper)
+
+
+# By operator, whose numbers start at 1. Numba compiles the array into the kernels as a constant.
+DOMAINS = np.array([EMPTY, *(_doubles_in(operator.definition.domain) for operator in Operator)])
+
+
 @kernel
 def is_defined(f: Function, x: Interval) -> bool:
     """Whether f is certainly defined on all of x."""
@@ -88,19 +105,9 @@ def is_defined(f: Function, x: Interval) -> bool:
     if operator == Operator.POWER:
         has_pole = f.exponent.lower < 0.0 and contains(x, 0.0)
         return not has_pole and (x.lower >= 0.0 or is_whole(f.exponent))
-    if operator == Operator.LOG or operator == Operator.LOG10 or operator == Operator.X_LOG_X:
-        return x.lower > 0.0
-    if operator == Operator.SQRT:
-        return x.lower >= 0.0
     if operator == Operator.TAN:
         return not may_hold_tan_pole(x)
-    if operator == Operator.ASIN or operator == Operator.ACOS:
-        return is_subset(x, UNIT)
-    if operator == Operator.ACOSH:
-        return x.lower >= 1.0
-    if operator == Operator.ATANH:
-        return x.lower > -1.0 and x.upper < 1.0
-    return True
+    return is_subset(x, load(DOMAINS, operator))
 
 
 @kernel

@@ -44,17 +44,16 @@ class Signs:
                 return self._of_sum(node)
             case Operator.MULTIPLY | Operator.DIVIDE | Operator.MIN:
                 return min(signs)
-            case Operator.IS_NEGATIVE:
-                return Sign.NON_NEGATIVE
             case Operator.MAX:
                 return max(signs)
-            case Operator.EXP | Operator.COSH | Operator.ERFC:
-                return Sign.POSITIVE
             case Operator.POWER if node.constant % 2 == 1:
                 return signs[0]
             case Operator.POWER | Operator.SQRT | Operator.ABS:
                 return max(signs[0], Sign.NON_NEGATIVE)
-        return Sign.ANY
+        values = node.operator.definition.values
+        if values.lower < 0:
+            return Sign.ANY
+        return Sign.POSITIVE if values.excludes(0) else Sign.NON_NEGATIVE
 
     def _of_sum(self, node: Node) -> Sign:
         total, is_above = node.constant, False

@@ -6,13 +6,8 @@ from fractions import Fraction
 
 from gopt.model.graph import ONE, Graph
 from gopt.model.model import Model
-from gopt.model.operators import Operator
+from gopt.model.operators import EXACT_VALUES, Operator
 from gopt.presolve.sums import collected
-
-_THROUGH_THE_ORIGIN = (Operator.SIN, Operator.TAN, Operator.ASIN, Operator.ATAN, Operator.SINH, Operator.TANH)
-_KNOWN_VALUES = {(operator, 0): 0 for operator in (*_THROUGH_THE_ORIGIN, Operator.ERF)}
-_KNOWN_VALUES |= {(operator, 0): 1 for operator in (Operator.EXP, Operator.COS, Operator.COSH, Operator.ERFC)}
-_KNOWN_VALUES |= {(Operator.LOG, 1): 0, (Operator.SQRT, 1): 1}
 
 
 def substituted(model: Model, replacements: dict[int, int]) -> Model:
@@ -25,7 +20,7 @@ def substituted(model: Model, replacements: dict[int, int]) -> Model:
 
 def at_value(graph: Graph, expressions: Sequence[int], variable: int, value: Fraction) -> list[int]:
     """Each result equals its expression there, if that is defined. It is an exact number if it can be."""
-    known = {(operator, graph.number(x)): graph.number(y) for (operator, x), y in _KNOWN_VALUES.items()}
+    known = {(operator, graph.number(x)): graph.number(y) for (operator, x), y in EXACT_VALUES.items()}
     zero, new = graph.number(0), {variable: graph.number(value)}
     for position in graph.reachable(expressions):
         node = graph.nodes[position]

@@ -5,15 +5,13 @@ from fractions import Fraction
 from functools import reduce
 
 from gopt.model.graph import ONE, Graph
-from gopt.model.operators import FIRST_FUNCTION, Operator
-
-_UNNAMED = (Operator.POWER, Operator.X_LOG_X, Operator.IS_NEGATIVE, Operator.CHOICE)
+from gopt.model.operators import Operator
 
 # Functions of one argument, under their usual names.
 FUNCTIONS = {
     operator.name.lower(): operator
     for operator in Operator
-    if operator >= FIRST_FUNCTION and operator not in _UNNAMED
+    if operator > Operator.POWER and operator.definition.notation is None
 }
 EXTREMES = {"min": Operator.MIN, "max": Operator.MAX}
 

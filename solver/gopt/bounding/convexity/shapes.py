@@ -79,10 +79,8 @@ def is_log_convex(facts: Facts, position: int) -> bool:
             is_kept = facts.is_non_negative(current)
         elif current in facts.opaque:
             is_kept = False
-        elif node.operator is Operator.EXP:
-            is_kept = Bend.CONVEX in facts.bends[node.arguments[0]]
-        elif node.operator is Operator.COSH:
-            is_kept = facts.is_affine(node.arguments[0])
+        elif node.operator.definition.is_log_convex:
+            is_kept = Bend.CONVEX in _inherited_bend(facts, current)
         else:
             is_kept = node.operator in (Operator.LINEAR, Operator.MULTIPLY, Operator.MAX)
             is_kept = is_kept and all(least(number) >= 0 for number in (node.constant, *node.weights))
@@ -94,10 +92,20 @@ def is_log_convex(facts: Facts, position: int) -> bool:
 
 
 def is_log_concave(facts: Facts, position: int) -> bool:
-    """Products of normal tails, as in a probit likelihood. log erfc is concave and falls."""
+    """Products of log-concave functions, such as the normal tails in a probit likelihood."""
     for base, exponent in facts.factors(position).items():
-        node = facts.graph.nodes[base]
-        is_tail = node.operator is Operator.ERFC and base not in facts.opaque
-        if not (is_tail and least(exponent) > 0 and Bend.CONVEX in facts.bends[node.arguments[0]]):
+        if base in facts.constants:
+            is_kept = facts.is_non_negative(base)
+        elif base in facts.opaque or not facts.graph.nodes[base].operator.definition.is_log_concave:
+            is_kept = False
+        else:
+            is_kept = least(exponent) > 0 and Bend.CONCAVE in _inherited_bend(facts, base)
+        if not is_kept:
             return False
     return True
+
+
+def _inherited_bend(facts: Facts, position: int) -> Bend:
+    """What a function, or its logarithm, takes over from its argument: the opposite bend if it falls."""
+    (argument,) = facts.graph.nodes[position].arguments
+    return facts.bends[argument].times(*facts.ranges[position].slope)

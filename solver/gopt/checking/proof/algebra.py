@@ -9,7 +9,8 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from flint import fmpq
 
-from gopt.checking.operators import HALF, Operation
+from gopt.checking.elementary import HALF
+from gopt.checking.operators import Operation
 from gopt.checking.proof.text import require
 from gopt.model.operators import Operator
 

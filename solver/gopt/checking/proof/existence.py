@@ -10,9 +10,8 @@ from typing import NamedTuple
 from flint import arb, arb_mat, fmpq
 
 from gopt.checking.intervals import ONE, ZERO, Interval, around, point
-from gopt.checking.operators import Operation, image, is_defined
+from gopt.checking.operators import Operation, image, is_defined, slopes
 from gopt.checking.proof.algebra import Algebra
-from gopt.checking.proof.derivatives import slopes
 from gopt.checking.proof.facts import Statement
 from gopt.checking.proof.text import Refusal, require
 from gopt.model.operators import Operator

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from gopt.checking.elementary import TWO, power
 from gopt.checking.intervals import ENTIRE, NON_NEGATIVE, ZERO, Interval, Undefined, is_finite, point
-from gopt.checking.operators import Operation, image, power
-from gopt.checking.proof.derivatives import TWO, derivative, slopes
+from gopt.checking.operators import Operation, derivative, image, slopes
 from gopt.checking.proof.facts import Box
 from gopt.checking.proof.text import require
 from gopt.model.operators import FIRST_FUNCTION, Operator

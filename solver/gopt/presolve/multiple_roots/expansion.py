@@ -11,7 +11,6 @@ from gopt.presolve.multiple_roots.balls import BITS, between, number
 from gopt.runtime.precision import working_precision
 
 LARGEST = 10**1000  # a tower of exponentials would not fit in memory
-SAME_NAME = {Operator[name] for name in ("EXP", "SIN", "COS", "TAN", "ATAN", "ERF", "ERFC")}  # in FLINT
 
 Side = tuple[Bound, Bound]
 
@@ -49,7 +48,7 @@ class Expansion:
                 terms = (each * weight for each, weight in zip(arguments, weights, strict=True))
                 series = sum(terms, arb_series([constant], prec=length))
             else:
-                series = _apply(node, arguments[0], arguments[-1])
+                series = _apply(node, *arguments)
             # FLINT answers NaN outside a domain, and cuts a series short if another thread lowers its cap.
             _require(series.prec == length and all(abs(each) < LARGEST for each in series.coeffs()))
             found[position] = series
@@ -59,59 +58,44 @@ class Expansion:
         return self.coefficients(box, 1)[0]
 
 
-def _apply(node: Node, x: arb_series, y: arb_series) -> arb_series:
+def _apply(node: Node, *arguments: arb_series) -> arb_series:
+    """Kinks, jumps and gaps in a domain are handled here, and all else by the operator's definition."""
+    x, y = arguments[0], arguments[-1]
     match node.operator:
-        case Operator.MULTIPLY:
-            return x * y
         case Operator.DIVIDE:
             return x / _nonzero(y)
         case Operator.POWER if node.constant.denominator == 1:
             return (x if node.constant >= 0 else _nonzero(x)) ** node.constant.numerator
         case Operator.POWER:
-            return (_log(x) * number(node.constant)).exp()
+            return (_smooth(Operator.LOG, x) * number(node.constant)).exp()
         case Operator.VARIABLE_POWER:
-            return (_log(x) * y).exp()
+            return (_smooth(Operator.LOG, x) * y).exp()
         case Operator.MIN:
             return x if _is_negative(x - y) else y
         case Operator.MAX:
             return y if _is_negative(x - y) else x
         case Operator.ABS:
             return -x if _is_negative(x) else x
-        case Operator.SQRT:
-            return _sqrt(x)
-        case Operator.LOG:
-            return _log(x)
         case Operator.LOG10:
-            return _log(x) / arb(10).log()
-        case Operator.X_LOG_X:
-            return x * _log(x)
-        case operator if operator in SAME_NAME:
-            return getattr(x, operator.name.lower())()
-        case Operator.ASIN | Operator.ACOS:
-            _require(abs(x[0]) < 1)
-            return x.asin() if node.operator is Operator.ASIN else x.acos()
+            return _smooth(Operator.LOG, x) / arb(10).log()
         case Operator.ATAN2:
-            return 2 * (x / _nonzero(_sqrt(x * x + y * y) + y)).atan()  # that vanishes where the angle jumps
-        case Operator.SINH:
-            return (x.exp() - (-x).exp()) / 2
-        case Operator.COSH:
-            return (x.exp() + (-x).exp()) / 2
-        case Operator.TANH:
-            return 1 - 2 / _nonzero((2 * x).exp() + 1)
-        case Operator.ASINH:
-            return _log(x + _sqrt(x * x + 1))
-        case Operator.ACOSH:
-            return _log(x + _sqrt(x * x - 1))
-        case Operator.ATANH:
-            return (_log(1 + x) - _log(1 - x)) / 2
+            radius = _smooth(Operator.SQRT, x * x + y * y)
+            return 2 * (x / _nonzero(radius + y)).atan()  # the divisor vanishes where the angle jumps
         case Operator.FLOOR:
             _require(x[0].floor().is_exact())
             return arb_series([x[0].floor()], prec=x.prec)
         case Operator.IS_NEGATIVE:
             return arb_series([int(_is_negative(x))], prec=x.prec)
-        case Operator.CHOICE:
-            return x
-    raise Unknown
+    return _smooth(node.operator, *arguments)
+
+
+def _smooth(operator: Operator, *arguments: arb_series) -> arb_series:
+    """Of an operator that is analytic inside its domain. At a pole, FLINT's series is not finite."""
+    _require(operator.definition.domain.surrounds(arguments[0][0]))
+    try:
+        return operator.function_in(arb_series)(*arguments)
+    except (ValueError, ZeroDivisionError):  # its formula divides by a ball that holds zero
+        raise Unknown from None
 
 
 def _require(holds: bool) -> None:
@@ -129,13 +113,3 @@ def _nonzero(x: arb_series) -> arb_series:
     """FLINT would cancel a common zero."""
     _require(x[0] < 0 or x[0] > 0)
     return x
-
-
-def _log(x: arb_series) -> arb_series:
-    _require(x[0] > 0)
-    return x.log()
-
-
-def _sqrt(x: arb_series) -> arb_series:
-    _require(x[0] > 0)
-    return x.sqrt()

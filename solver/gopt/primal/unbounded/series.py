@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from gopt.checking import operators
+from gopt.checking import elementary, operators
 from gopt.checking.intervals import (
     INFINITY,
     ONE,
@@ -124,7 +124,7 @@ def image(node: Node, arguments: Sequence[Series]) -> Series:
         case Operator.LOG:
             return _log(x)
         case Operator.LOG10:
-            return combination([(operators.log(point(10)).inverse(), _log(x))])
+            return combination([(elementary.log(point(10)).inverse(), _log(x))])
         case Operator.X_LOG_X:
             return _product(x, _log(x))
         case Operator.ATANH:
@@ -186,6 +186,6 @@ def _exp(x: Series) -> Series:
     """Where x grows, exp(x) is known only to be above or below a power of t."""
     order, coefficient = leading(x)
     if order < LOGARITHM or 0 in coefficient:
-        return constant(operators.exp(eventual_range(x)))
+        return constant(elementary.exp(eventual_range(x)))
     rate = EXPONENTIAL if order > LOGARITHM else Fraction(from_end(abs(coefficient).low))
     return {(rate, 0): _FROM_ONE} if coefficient.low > 0 else {(-rate, 0): _UP_TO_ONE}

@@ -11,25 +11,12 @@ from gopt.model.operators import Operator
 from gopt.model.tape import Tape, arguments_of
 from gopt.primal.local.ipopt.library import casadi
 
-ERFC_TAIL, ERFC_TERMS = 3.0, 20  # good for 11 digits on either side
 SHORT_SUM = 4
 NODES_A_POLL = 1000
 
 
 def expressions(tape: Tape, variables: list[Any], must_stop: Callable[[], object]) -> list[Any] | None:
     """One a node, or None if it was stopped."""
-    functions = {
-        Operator.MULTIPLY: operator.mul,
-        Operator.DIVIDE: operator.truediv,
-        Operator.VARIABLE_POWER: operator.pow,
-        Operator.MIN: casadi().fmin,
-        Operator.MAX: casadi().fmax,
-        Operator.ABS: casadi().fabs,
-        Operator.X_LOG_X: lambda x: x * casadi().log(x),
-        Operator.IS_NEGATIVE: lambda x: x < 0,
-        Operator.CHOICE: lambda x: x,
-        Operator.ERFC: _erfc,
-    }
     with np.errstate(all="ignore"):
         constants, weights = (0.5 * each["lower"] + 0.5 * each["upper"] for each in (tape.nodes, tape.terms))
     values = list(variables)
@@ -42,23 +29,22 @@ def expressions(tape: Tape, variables: list[Any], must_stop: Callable[[], object
     for (code, first, last), constant, inputs in list(nodes)[len(values) :]:
         if (len(values) + 1) % NODES_A_POLL == 0 and must_stop():
             return None
-        kind, arguments = Operator(code), [values[each] for each in inputs]
-        if kind is Operator.LINEAR:
+        arguments = [values[each] for each in inputs]
+        if code == Operator.LINEAR:
             values.append(_sum(weights[first:last].tolist(), arguments, constant))
-        elif kind is Operator.POWER:
+        elif code == Operator.POWER:
             values.append(arguments[0] ** constant)
-        else:  # the others have a function of their own name
-            values.append((functions.get(kind) or getattr(casadi(), kind.name.lower()))(*arguments))
+        else:
+            values.append(_function(code)(*arguments))
     return values
 
 
-def _erfc(x: Any) -> Any:
-    """CasADi has only erf. Where 1 - erf has lost its digits, Laplace's continued fraction takes over."""
-    far = denominator = casadi().fmax(x, ERFC_TAIL)
-    for index in range(ERFC_TERMS, 0, -1):
-        denominator = far + index / 2 / denominator
-    tail = casadi().exp(-far * far) / (np.pi**0.5 * denominator)
-    return casadi().if_else(x > ERFC_TAIL, tail, 1 - casadi().erf(x))
+@functools.cache
+def _function(code: int) -> Callable[..., Any]:
+    kind = Operator(code)  # type: ignore[arg-type]  # mypy takes this look-up for a call of __new__
+    if kind.definition.casadi:
+        return functools.partial(kind.definition.casadi, casadi())
+    return kind.function_in(casadi())
 
 
 def _sum(weights: list[float], arguments: list[Any], constant: float) -> Any:
