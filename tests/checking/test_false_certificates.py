@@ -183,7 +183,7 @@ def test_the_checker_imports_nothing_of_the_engine(honest, tmp_path):
     )
     sources = "".join(file.read_text() for file in (Path(gopt.__file__).parent / "checking").rglob("*.py"))
     packages = set(re.findall(r"from gopt\.(\w+)", sources))
-    assert packages == {"checking", "model", "readers", "errors", "options", "precision", "result"}
+    assert packages == {"checking", "model", "readers", "errors", "options", "runtime", "result"}
 
 
 def test_the_example_in_the_docs_proves_what_it_says(tmp_path):
