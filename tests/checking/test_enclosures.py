@@ -1,5 +1,3 @@
-import math
-import operator
 import random
 from fractions import Fraction
 
@@ -9,23 +7,8 @@ from gopt.checking.enclosures import Enclosures
 from gopt.checking.intervals import Undefined
 from gopt.model.graph import Graph, Node
 from gopt.model.operators import FIRST_FUNCTION, Operator
+from tests.support.reals import apply
 
-# The other operators have a namesake in `math`.
-REFERENCES = {
-    Operator.VARIABLE: lambda x: x,
-    Operator.LINEAR: lambda x, y: 2 * x - y + 1.5,
-    Operator.MULTIPLY: operator.mul,
-    Operator.DIVIDE: operator.truediv,
-    Operator.VARIABLE_POWER: math.pow,
-    Operator.MIN: min,
-    Operator.MAX: max,
-    Operator.ATAN2: lambda y, x: math.atan2(y, x) if x or y else math.log(0),
-    Operator.POWER: lambda x: math.pow(x, 1.5),
-    Operator.ABS: abs,
-    Operator.X_LOG_X: lambda x: x * math.log(x),
-    Operator.IS_NEGATIVE: lambda x: int(x < 0),
-    Operator.CHOICE: lambda x: x,
-}
 VALUES = [-3.0, -1.0, -0.7, 0.0, 0.3, 1.0, 2.0, 2.5]
 
 
@@ -34,11 +17,13 @@ def arity(kind):
 
 
 def reference(kind, point):
-    function = REFERENCES.get(kind) or getattr(math, kind.name.lower())
-    try:
-        return function(*point)
-    except (ValueError, ZeroDivisionError):
-        return None
+    match kind:
+        case Operator.VARIABLE:
+            return point[0]
+        case Operator.LINEAR:
+            return 2 * point[0] - point[1] + 1.5
+    value = apply(kind, *point, *([1.5] if kind is Operator.POWER else []))
+    return None if value is None else float(value)
 
 
 def enclose(kind, box):
