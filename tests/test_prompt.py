@@ -72,3 +72,19 @@ def test_importing_gopt_imports_nothing_slow():
     code = "import sys, gopt; print(gopt.__version__, *{'numpy', 'scipy', 'numba'} & sys.modules.keys())"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert printed.split() == [gopt.__version__]
+
+
+def test_a_pyomo_solve_leaves_scipy_unimported_and_usable():
+    code = """
+import sys, gopt, pyomo.environ as pyomo
+model = pyomo.ConcreteModel()
+model.x = pyomo.Var(bounds=(1, 2))
+model.f = pyomo.Objective(expr=model.x**2)
+gopt.solve(model)
+print("scipy.stats" in sys.modules)
+from pyomo.common.dependencies import scipy
+print(scipy.stats.norm.cdf(0))
+"""
+    # The first run may compile, for which Numba does import SciPy.
+    outputs = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
+    assert outputs[-1].split() == ["False", "0.5"]

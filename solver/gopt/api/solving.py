@@ -17,6 +17,7 @@ from gopt.readers import read
 from gopt.result import Result
 from gopt.runtime.child_process import children_ended
 from gopt.runtime.compile_notice import announce_again
+from gopt.runtime.numba_import import import_numba
 from gopt.runtime.processor import ieee_mode_required
 
 if TYPE_CHECKING:
@@ -58,6 +59,7 @@ def solve(
     unwritten = None
     with result_on_ctrl_c(model, progress) as progress:
         with collector_paused():  # imports make many objects, and no garbage
+            import_numba()
             from gopt.api.engine import run_engine
 
         announce_again()
