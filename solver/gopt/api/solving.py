@@ -10,7 +10,6 @@ from gopt.api.saved_result import as_result
 from gopt.api.warm_start import Start, with_start
 from gopt.errors import InputError
 from gopt.files import OutputError
-from gopt.model.collector import collector_paused
 from gopt.model.model import Model
 from gopt.options import Options, options_from
 from gopt.readers import read
@@ -58,9 +57,8 @@ def solve(
 
     unwritten = None
     with result_on_ctrl_c(model, progress) as progress:
-        with collector_paused():  # imports make many objects, and no garbage
-            import_numba()
-            from gopt.api.engine import run_engine
+        import_numba()
+        from gopt.api.engine import run_engine
 
         announce_again()
         started = model if start is None else with_start(model, start)
