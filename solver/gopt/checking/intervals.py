@@ -121,7 +121,7 @@ class Interval:
         return Interval(factor * self.low, factor * self.high)
 
     def inverse(self) -> "Interval":
-        """Of all its numbers but zero."""
+        """The hull of 1/x over its numbers other than zero."""
         if self == ZERO:
             raise Undefined
         if self.low < 0:

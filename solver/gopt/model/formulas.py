@@ -19,7 +19,7 @@ _PRODUCTS = (Operator.MULTIPLY, Operator.DIVIDE, Operator.X_LOG_X)
 
 
 def formula(model: Model, expression: int) -> str:
-    """With as many of its inner levels as fit."""
+    """The expression as text, with as many of its inner levels as fit."""
     for depth in range(MAX_DEPTH, 0, -1):
         text = _text(model, expression, depth)
         if len(text) <= MAX_LENGTH:

@@ -163,7 +163,7 @@ class Graph:
         return [new.get(root, root) for root in roots]
 
     def variable_indices(self, expressions: Iterable[int]) -> list[int]:
-        """Of the variables that they use, in order."""
+        """The sorted indices of the variables that the expressions use."""
         nodes = (self.nodes[position] for position in self.reachable(expressions))
         return sorted(int(node.constant) for node in nodes if node.operator is Operator.VARIABLE)
 
@@ -197,7 +197,7 @@ def _identity(number: Fraction) -> tuple[object, ...]:
 
 
 def other_argument(node: Node, argument: int) -> int:
-    """Of an operation with two."""
+    """The remaining argument of a binary operation."""
     left, right = node.arguments
     return right if argument == left else left
 

@@ -81,7 +81,7 @@ def recorded_positions(model: Model, outputs: Sequence[int] = ()) -> list[int]:
 
 
 def arguments_of(tape: Tape) -> list[list[int]]:
-    """Of every node."""
+    """The indices of each node's arguments."""
     terms, arguments = tape.terms["node"].tolist(), []
     for operator, left, right, first, last in tape.nodes[
         ["operator", "left", "right", "first", "last"]
@@ -118,7 +118,7 @@ def _operations(model: Model, index_of: dict[int, int]) -> tuple[Array, Array]:
 
 
 def limits_of(model: Model, index_of: dict[int, int]) -> dict[int, tuple[Bound, Bound]]:
-    """Of the nodes that have any, without the implied rows."""
+    """The bounds of each variable and constrained node. Implied rows are left out."""
     limits = {index: (variable.lower, variable.upper) for index, variable in enumerate(model.variables)}
     for row in model.constraints:
         if not row.implied:

@@ -75,7 +75,7 @@ class _Scan:
             self.visit(position)
 
     def visit(self, position: int) -> None:
-        """After its arguments."""
+        """A node must be visited after its arguments."""
         node = self._graph.nodes[position]
         if not node.arguments:
             if node.operator is Operator.LINEAR:

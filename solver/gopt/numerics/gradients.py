@@ -40,14 +40,14 @@ def new_gradients(tape: Tape) -> Gradients:
 
 @kernel
 def enclose_gradients(tape: Tape, ranges: Array, gradients: Gradients) -> None:
-    """Over an evaluated box."""
+    """Encloses every node's gradient. `ranges` must already enclose their values."""
     for index in range(len(tape.nodes)):
         enclose_gradient(tape, ranges, index, gradients)
 
 
 @kernel
 def enclose_gradient(tape: Tape, ranges: Array, index: int, gradients: Gradients) -> None:
-    """From those of its arguments."""
+    """Encloses one node's gradient by the chain rule, from those of its arguments."""
     node = tape.nodes[index]
     if node.operator == Operator.VARIABLE:
         store(gradients.sums, index, ONE)

@@ -77,7 +77,7 @@ def add_curvature(
 
 @kernel
 def add_outer_products(weights: Array, gradients: Gradients, result: Array) -> None:
-    """Of each node's gradient with itself."""
+    """Adds the weighted outer product of each node's gradient with itself."""
     for index in range(len(weights)):
         _add_outer_product(exactly(weights[index]), index, index, gradients, result)
 

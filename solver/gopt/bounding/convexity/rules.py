@@ -36,7 +36,7 @@ MAX_PERSPECTIVE = 200  # operations
 
 
 class Convexity(NamedTuple):
-    """One entry a node of the tape."""
+    """Each array has an entry for every node of the tape."""
 
     is_convex: Array
     is_concave: Array
@@ -200,7 +200,7 @@ def _bend_in_ratios(facts: Facts, expression: int, scale: int) -> Bend:
 
 
 def _bend_of_ratio(facts: Facts, position: int, scale: int) -> Bend:
-    """Of a/t or its square, as a function of a/t."""
+    """The bend of a/t or of its square, as a function of a/t."""
     factors = facts.factors(position)
     power = -factors.pop(scale, 0)
     if facts.graph.nodes[position].operator is Operator.LINEAR or len(factors) > 1:

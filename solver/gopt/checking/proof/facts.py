@@ -40,7 +40,7 @@ class Statement:
             self.limits[placed[row.body]] = self.limits.get(placed[row.body], ENTIRE) & sides
 
     def lines(self) -> Iterator[str]:
-        """As a certificate must repeat it."""
+        """The statement as text, which a certificate must repeat."""
         for node, operation in enumerate(self.nodes):
             if node < len(self.is_integer):
                 yield f"variable {node} {'integer' if self.is_integer[node] else 'real'}\n"

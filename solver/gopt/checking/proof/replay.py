@@ -18,7 +18,7 @@ _IN_A_TREE = ("box", "split", "leave", "qed")
 
 
 class Proved(NamedTuple):
-    """Of the objective as minimised."""
+    """What a certificate proves about the objective, as it is minimised."""
 
     far: End  # no feasible point has less
     near: End  # a feasible point has no more. It lies in `box`, if this is finite.

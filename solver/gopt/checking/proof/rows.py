@@ -94,7 +94,7 @@ class Rows:
         return self._nodes[z], self._nodes[z].arguments[0]
 
     def _row(self, terms: Iterable[tuple[fmpq, int]], sides: Interval) -> Row:
-        """With each sum's own terms in its place."""
+        """A row in which each LINEAR node is replaced by its own terms."""
         opened: list[tuple[fmpq, int]] = []
         for weight, node in terms:
             inner = self._nodes[node]
@@ -138,7 +138,7 @@ class Inequality:
         return not self._unbounded and self._slack < 0
 
     def range_of(self, node: int) -> Interval:
-        """Its term must make up for whatever the others cannot."""
+        """The range that the row implies for one node, given those of its other terms."""
         weight = self._weights.get(node, 0)
         if weight == 0 or not self._unbounded <= {node}:
             return ENTIRE

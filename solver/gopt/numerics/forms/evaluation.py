@@ -76,7 +76,7 @@ class Arithmetic:
     def _node(
         self, tape: Tape, index: int, forms: list[Form], ranges: list[Interval]
     ) -> tuple[Form, Interval]:
-        """Its form, and its range in interval arithmetic."""
+        """A node's form, and its range in interval arithmetic."""
         node = tape.nodes[index]
         operator, constant = int(node["operator"]), Interval(float(node["lower"]), float(node["upper"]))
         if operator == Operator.LINEAR:

@@ -22,7 +22,7 @@ def number(value: Bound) -> arb:
 
 
 def doubles_around(x: arb) -> tuple[float, float]:
-    """Of a finite ball."""
+    """Doubles that enclose a finite ball."""
     low, high = float(x.lower()), float(x.upper())
     return (
         low if arb(low) <= x.lower() else math.nextafter(low, -math.inf),

@@ -104,7 +104,7 @@ def _require(holds: bool) -> None:
 
 
 def _is_negative(x: arb_series) -> bool:
-    """It must be so on all of the interval, or on none."""
+    """Raises Unknown unless the answer is the same on all of the interval."""
     _require(x[0] < 0 or x[0] > 0 or (x.prec == 1 and x[0] >= 0))
     return x[0] < 0
 

@@ -19,7 +19,7 @@ Piece = tuple[float, float]
 
 
 def joined(pieces: Iterable[Piece]) -> list[Piece]:
-    """Those that touch or overlap become one."""
+    """Merges pieces that touch or overlap."""
     found: list[Piece] = []
     for low, high in sorted(pieces):
         if found and low <= found[-1][1]:
@@ -67,7 +67,7 @@ def _padded(piece: Piece) -> Piece:
 
 
 def _halves(piece: Piece) -> tuple[Piece, Piece]:
-    """By width near zero, and by magnitude far out."""
+    """Bisects a piece: by width near zero, and by magnitude far out."""
     low, high = piece
     middle = min(max(math.sinh(0.5 * (math.asinh(low) + math.asinh(high))), low), high)
     return (low, middle), (middle, high)

@@ -12,7 +12,7 @@ from gopt.runtime.compiling import Array, kernel
 
 
 class Values(NamedTuple):
-    """One interval a node, twice."""
+    """Scratch space: an interval for each node's value, and one for its adjoint."""
 
     ranges: Array
     adjoints: Array

@@ -16,7 +16,7 @@ NODES_A_POLL = 1000
 
 
 def expressions(tape: Tape, variables: list[Any], must_stop: Callable[[], object]) -> list[Any] | None:
-    """One a node, or None if it was stopped."""
+    """A CasADi expression for each node, or None if it was stopped."""
     with np.errstate(all="ignore"):
         constants, weights = (0.5 * each["lower"] + 0.5 * each["upper"] for each in (tape.nodes, tape.terms))
     values = list(variables)
