@@ -5,8 +5,12 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+import pytest
+
+from gopt.bounding.decomposition import parts as parts_module
+from gopt.bounding.decomposition import tree as tree_module
 from gopt.bounding.decomposition.parts import independent_parts
-from gopt.bounding.decomposition.pieces import likeness
+from gopt.bounding.decomposition.pieces import Division, likeness
 from gopt.bounding.decomposition.summary import structure_of
 from gopt.bounding.decomposition.tree import narrow_tree
 from gopt.model.rounded import Uncertain
@@ -43,6 +47,40 @@ def test_blocks_add_up_and_those_with_a_variable_are_connected():
         points = [[generator.randint(-1, 1) for _ in model.variables] for _ in range(5)]
         for whole in feasible_among(model, points):
             assert_adds_up(model, blocks, whole)
+
+
+PATH = "var x {0..3}; minimize f: x[0]*x[1] + x[1]*x[2] + x[2]*x[3];"
+
+
+def proposing(variables, homes, parents):
+    """`homes` are those of the terms, from the first variable's on."""
+
+    def propose(model, expressions):
+        in_order = sorted(expressions, key=lambda each: model.graph.variable_indices([each]))
+        return Division(variables, dict(zip(in_order, homes, strict=True)), parents)
+
+    return propose
+
+
+@pytest.mark.parametrize(
+    ("variables", "homes", "parents", "is_right"),
+    [
+        ([{0, 1}, {1, 2}, {2, 3}], [0, 1, 2], {1: 0, 2: 1}, True),
+        ([{0, 1}, {1, 2}, {2, 3}], [0, 0, 2], {1: 0, 2: 1}, False),  # a term leaves its block
+        ([{0, 1}, {1, 2}, {2, 3}], [0, 1, 2], {1: 0, 2: 0}, False),  # the blocks with x[2] do not meet
+        ([{0, 1}, {2, 3}, {1, 2}], [0, 2, 1], {1: 2, 2: 0}, False),  # a child before its parent
+        ([{0, 1}, {1, 2}, {2, 3}], [0, 1, 2], {1: 0}, False),
+    ],
+)
+def test_a_wrong_tree_is_rejected(monkeypatch, variables, homes, parents, is_right):
+    monkeypatch.setattr(tree_module, "tree_of_blocks", proposing(variables, homes, parents))
+    assert (narrow_tree(model_from(PATH)) is not None) == is_right
+
+
+@pytest.mark.parametrize("variables", [[{0, 1}, {2, 3}], [{0, 1, 2}, {2, 3}]])
+def test_parts_that_are_not_independent_are_rejected(monkeypatch, variables):
+    monkeypatch.setattr(parts_module, "connected_components", proposing(variables, [0, 0, 1], {}))
+    assert [part.variables for part in independent_parts(model_from(PATH))] == [[0, 1, 2, 3]]
 
 
 def test_a_ring_is_narrow_and_a_dense_model_is_not():

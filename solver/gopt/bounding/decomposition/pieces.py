@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from gopt.model.doubles import enclose
 from gopt.model.graph import ONE, ZERO, Graph
@@ -25,7 +26,7 @@ class Piece:
         return [expression for _, expression in self.terms] + [row.body for row in self.rows]
 
     def as_model(self, whole: Model) -> Model:
-        """With a graph of its own, so that its cost does not depend on the size of the whole."""
+        """The piece in a graph of its own, so that its cost does not depend on the size of the whole."""
         graph = Graph()
         moved = {whole.graph.variable(old): graph.variable(new) for new, old in enumerate(self.variables)}
         for position in whole.graph.reachable(self.expressions()):
@@ -60,6 +61,33 @@ def as_one_piece(model: Model) -> Piece:
     return piece
 
 
+class Division(NamedTuple):
+    """A proposal for the pieces of a model."""
+
+    variables: list[set[int]]  # of each piece
+    homes: dict[int, int]  # the piece for each term and row, by its expression
+    parents: dict[int, int]  # a piece may share variables with its parent, which comes before it
+
+
+def divided(model: Model, whole: Piece, division: Division) -> list[Piece] | None:
+    """None unless each piece has the variables that it uses, and those with a variable are connected."""
+    held, homes, parents = division
+    if not all(0 <= parent < child for child, parent in parents.items()):
+        return None
+    # The pieces with a variable are connected if just one of them does not have it from its parent.
+    introduced = (own - held[parents[index]] if index in parents else own for index, own in enumerate(held))
+    if sorted(variable for each in introduced for variable in each) != whole.variables:
+        return None
+    pieces = [Piece(sorted(own)) for own in held]
+    pieces[0].constant = whole.constant
+    for weight, expression in whole.terms:
+        pieces[homes[expression]].terms.append((weight, expression))
+    for row in whole.rows:
+        pieces[homes[row.body]].rows.append(row)
+    used = (model.graph.variable_indices(piece.expressions()) for piece in pieces)
+    return pieces if all(map(set.issuperset, held, used)) else None
+
+
 def likeness(model: Model) -> Hashable:
     """The same for two models only if they differ in nothing but names and starting values."""
 
@@ -78,7 +106,7 @@ def likeness(model: Model) -> Hashable:
 
 
 def sum_of_bounds(bounds: Iterable[float]) -> float:
-    """Rounded down. A piece with no feasible point leaves the whole with none."""
+    """Their sum, rounded down. If a piece is infeasible, so is the whole."""
     bounds = list(bounds)
     if math.inf in bounds:
         return math.inf

@@ -14,7 +14,7 @@ from gopt.bounding.decomposition.cells import Cells
 from gopt.bounding.decomposition.messages import Link, link
 from gopt.bounding.decomposition.pieces import sum_of_bounds
 from gopt.bounding.decomposition.table import Table
-from gopt.bounding.decomposition.tree import Tree
+from gopt.bounding.decomposition.tree import TreeDecomposition
 from gopt.model.model import Model
 from gopt.runtime.compiling import Array
 
@@ -22,7 +22,7 @@ TABLE_WORK = 1000  # Python's cost for one visit to a table, in boxes times node
 
 
 class Programme:
-    def __init__(self, model: Model, tree: Tree, box: Array, cutoff: float = math.inf) -> None:
+    def __init__(self, model: Model, tree: TreeDecomposition, box: Array, cutoff: float = math.inf) -> None:
         """`box` must hold every feasible point at or below the cutoff."""
         self.lower = -math.inf  # of the whole model
         self.point: Array | None = None  # the centre of the best boxes that fit together
@@ -50,7 +50,7 @@ class Programme:
         self.point = self._best_path(links) if least < math.inf else None
 
     def refine(self, cutoff: float, max_boxes: int) -> bool:
-        """After a sweep. False if that was the last: no box is left, none can be split, or room is short."""
+        """Splits the boxes that a sweep left. False if there is none, none splits, or room is short."""
         self._cutoff = min(self._cutoff, cutoff)
         for table in self._tables:
             table.select(np.flatnonzero((table.bounds <= self._cutoff) & (table.bounds < math.inf)))
@@ -86,7 +86,7 @@ class Programme:
         return links
 
     def _best_path(self, links: dict[int, Link]) -> Array:
-        """By the values at the centres: on coarse cells, low bounds are a poor guide to good points."""
+        """The best point among the cells' centres. On coarse cells, low bounds would be a poor guide."""
         parents = self._tree.parents
         costs = [np.where(table.bounds <= self._cutoff, table.samples, math.inf) for table in self._tables]
         for child, parent in reversed(parents.items()):

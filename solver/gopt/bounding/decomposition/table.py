@@ -18,7 +18,7 @@ CHUNK_NODES = 200_000  # boxes times nodes bounded at a time
 
 
 class Table:
-    """One row a box. A box is one cell of each of the block's variables."""
+    """The boxes of one block, a row for each. A box is one cell of each of the block's variables."""
 
     def __init__(self, block: Piece, whole: Model) -> None:
         self.variables = block.variables
@@ -59,7 +59,7 @@ class Table:
         self._rests = np.maximum(self._rests, least_rest)
 
     def learn(self, totals: Array) -> None:
-        """From planes below the whole objective: the sums of the table's own and of messages."""
+        """Raises the bounds by planes below the whole objective: the table's own, plus the messages."""
         rows, others = np.arange(len(self)), totals.copy()
         add_planes(others, -1.0, self.planes, rows, np.arange(len(self.variables)))
         self._rests = np.maximum(self._rests, floors_of(others))

@@ -16,7 +16,7 @@ from gopt.numerics.rounding import add_down
 MAX_LEAVES = 32  # of the tree that MART searches in one box
 
 
-class Rows(Protocol):
+class RowSource(Protocol):
     program: Program
 
     def build(self, batch: Batch, index: int) -> bool:
@@ -24,7 +24,7 @@ class Rows(Protocol):
 
 
 class ByHighs:
-    def __init__(self, tape: Tape, rows: Rows, mixed: bool = False) -> None:
+    def __init__(self, tape: Tape, rows: RowSource, mixed: bool = False) -> None:
         self._tape, self._rows, self._highs = tape, rows, Highs(rows.program)
         self._integers = np.flatnonzero(tape.nodes["integer"][: tape.variable_count] & mixed)
 

@@ -18,7 +18,7 @@ from gopt.readers.tracing.trace import exact_number
 _KINDS = "a LinearConstraint, a NonlinearConstraint or a dict with 'type' and 'fun'"
 
 
-class Rows(NamedTuple):
+class VectorConstraint(NamedTuple):
     """lower <= body <= upper, for each of the body's values."""
 
     label: str
@@ -52,7 +52,7 @@ def variables_from(bounds: Any, integrality: Any = None, x0: Any = None) -> tupl
     return tuple(variables)
 
 
-def rows_from(constraints: Any, size: int) -> Iterator[Rows]:
+def rows_from(constraints: Any, size: int) -> Iterator[VectorConstraint]:
     if isinstance(constraints, Mapping) or not isinstance(constraints, Iterable):
         constraints = [] if constraints is None else [constraints]
     for index, constraint in enumerate(constraints):
@@ -89,11 +89,11 @@ def _takes(function: Any, count: int) -> bool:
     return True
 
 
-def _rows(constraint: Any, label: str, size: int) -> Rows:
+def _rows(constraint: Any, label: str, size: int) -> VectorConstraint:
     if isinstance(constraint, NonlinearConstraint):
-        return Rows(label, Call(label, constraint.fun), constraint.lb, constraint.ub)
+        return VectorConstraint(label, Call(label, constraint.fun), constraint.lb, constraint.ub)
     if isinstance(constraint, Bounds):
-        return Rows(label, sparse.eye_array(size, format="csr"), constraint.lb, constraint.ub)
+        return VectorConstraint(label, sparse.eye_array(size, format="csr"), constraint.lb, constraint.ub)
     if isinstance(constraint, LinearConstraint):
         matrix = sparse.csr_array(constraint.A)
         if matrix.shape[1:] != (size,):
@@ -102,7 +102,7 @@ def _rows(constraint: Any, label: str, size: int) -> Rows:
             )
         if matrix.dtype.kind == "c" or not np.isfinite(matrix.data).all():
             raise InputError(f"the matrix of {label} must hold finite real numbers")
-        return Rows(label, matrix, constraint.lb, constraint.ub)
+        return VectorConstraint(label, matrix, constraint.lb, constraint.ub)
     if not isinstance(constraint, Mapping) or not {"type", "fun"} <= constraint.keys():
         raise InputError(f"{label} must be {_KINDS}, not {constraint!r:.60}")
     kind = str(constraint["type"]).lower()
@@ -110,7 +110,7 @@ def _rows(constraint: Any, label: str, size: int) -> Rows:
         raise InputError(f"the type of {label} must be 'eq' or 'ineq', not {constraint['type']!r}")
     arguments = _constraint_arguments(constraint["fun"], constraint.get("args"), label)
     call = Call(label, constraint["fun"], arguments, is_compared_with_zero=True)
-    return Rows(label, call, 0, 0 if kind == "eq" else math.inf)
+    return VectorConstraint(label, call, 0, 0 if kind == "eq" else math.inf)
 
 
 def _pairs(bounds: Any, size_of_start: int) -> list[Any]:

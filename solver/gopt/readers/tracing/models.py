@@ -12,7 +12,7 @@ from gopt.model.collector import collector_paused
 from gopt.model.graph import Graph
 from gopt.model.model import Constraint, Model, Variable
 from gopt.readers.tracing.agreement import Agreement
-from gopt.readers.tracing.arguments import Rows, extra_arguments, rows_from, variables_from
+from gopt.readers.tracing.arguments import VectorConstraint, extra_arguments, rows_from, variables_from
 from gopt.readers.tracing.calling import Call, expressions_of
 from gopt.readers.tracing.enclosures import require_limits
 from gopt.readers.tracing.sampling import Box
@@ -51,7 +51,9 @@ def traced_minimisation(
 
 def traced_system(fun: Any, bounds: Any, args: Any = ()) -> Traced:
     """Each value of `fun(x, *args)` must be zero. There is no objective."""
-    equations = Rows("fun", Call("fun", fun, extra_arguments(fun, args), is_compared_with_zero=True), 0, 0)
+    equations = VectorConstraint(
+        "fun", Call("fun", fun, extra_arguments(fun, args), is_compared_with_zero=True), 0, 0
+    )
     return _traced(_name_of(fun), variables_from(bounds), None, [equations])
 
 
@@ -60,7 +62,9 @@ def minimisation_model(*arguments: Any, **keywords: Any) -> Model:
 
 
 @collector_paused()
-def _traced(name: str, variables: tuple[Variable, ...], call: Call | None, all_rows: list[Rows]) -> Traced:
+def _traced(
+    name: str, variables: tuple[Variable, ...], call: Call | None, all_rows: list[VectorConstraint]
+) -> Traced:
     tracer = _Tracer(variables)
     values = tracer.values(call) if call else [tracer.graph.number(0)]
     if call and len(values) != 1:
@@ -90,7 +94,7 @@ class _Tracer:
         self.agreements.append(agreement)
         return expressions
 
-    def constraints(self, rows: Rows) -> list[Constraint]:
+    def constraints(self, rows: VectorConstraint) -> list[Constraint]:
         """The second value of the first constraint is named constraints[0][1]."""
         if isinstance(rows.body, Call):
             bodies = self.values(rows.body)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from gopt.bounding.decomposition.pieces import sum_of_bounds
 from gopt.bounding.decomposition.programme import Programme
-from gopt.bounding.decomposition.tree import Tree
+from gopt.bounding.decomposition.tree import TreeDecomposition
 from gopt.numerics.propagation import propagated_ranges
 from gopt.primal.candidates import Candidates
 from gopt.search.global_bounds.host import Host
@@ -18,7 +18,7 @@ BOX_BYTES = 300  # at the height of a refinement
 MEMORY_SHARE = 0.25  # of what the queue may take
 
 
-def chain_steps(host: Host, tree: Tree) -> Iterator[float]:
+def chain_steps(host: Host, tree: TreeDecomposition) -> Iterator[float]:
     """Yields the work done."""
     run, tape, incumbent = host.run, host.run.problem.tape, host.run.incumbent
     if (ranges := propagated_ranges(tape, incumbent.cutoff)) is None:
