@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 from gopt.model.tape import record
+from gopt.numerics.evaluation import evaluate_at
 from gopt.primal.local.linearisation import new_values
+from gopt.primal.proofs import degenerate
 from gopt.primal.proofs.degenerate import prove_degenerate
-from gopt.primal.proofs.dense import new_system, prove
+from gopt.primal.proofs.dense import encloses_root, new_system, prove
 from tests.support.oracle import DOUBT, Undecided, Undefined, evaluate
 from tests.support.reals import real, to_fraction, to_real
 from tests.support.tapes import cases
@@ -63,7 +65,7 @@ def witness(case, point, pivots):
 
 
 def test_a_proved_box_holds_a_feasible_point():
-    proofs = {"evaluation": 0, "krawczyk": 0}
+    proofs = {"evaluation": 0, "newton": 0}
     for case in cases(400):
         noise = case.generator.choice([0, 0, 1e-15, 1e-11, 1e-7])
         point = [
@@ -82,8 +84,28 @@ def test_a_proved_box_holds_a_feasible_point():
         assert found.objective.may_lie_in(
             *((-value, math.inf) if case.model.maximize else (-math.inf, value))
         )
-        proofs["krawczyk" if pivots else "evaluation"] += 1
+        proofs["newton" if pivots else "evaluation"] += 1
     assert all(proofs.values()), proofs
+
+
+@pytest.mark.parametrize(
+    ("kind", "pivots", "inverse", "is_accepted"),
+    [
+        ("", [0, 1], [[-1, 1], [2, -1]], True),
+        ("", [0, 1], [[1, 0], [1, 0]], False),
+        ("", [0, 0], [[1, 0], [1, 0]], False),
+        ("", [0, 1], [[0, 0], [math.nan, math.inf]], False),
+        ("", [0, -1], [[0, 1], [0, 0]], False),  # the one row that it weighs is not solved
+        ("integer", [0, 1], [[-1, 1], [2, -1]], False),
+    ],
+)
+def test_wrong_pivots_are_rejected(kind, pivots, inverse, is_accepted):
+    text = f"var x {kind}; var y; minimize f: x; s.t. a: x + y = 1; s.t. b: 2*x + y = 1 + 1e-12;"
+    tape = record(model_from(text))[0]
+    values, system = new_values(tape), new_system(tape)
+    system.pivots[:], system.pivoting.inverse[:] = pivots, inverse
+    assert evaluate_at(tape, np.array([0.0, 1.0]), values.ranges)
+    assert encloses_root(tape, values, system) == is_accepted
 
 
 @pytest.mark.parametrize(
@@ -122,6 +144,13 @@ def test_a_near_miss_is_not_proved(text, point):
 )
 def test_the_second_proof_fails_on_an_infeasible_model(text, point):
     assert prove_degenerate(model_from(text + " minimize f: x;"), np.array(point)) is None
+
+
+@pytest.mark.parametrize(("pin", "is_accepted"), [("1", True), ("3", False), ("1/2", False)])
+def test_a_pin_that_the_variable_may_not_take_is_rejected(monkeypatch, pin, is_accepted):
+    monkeypatch.setattr(degenerate, "pinnings", lambda variables, x: [[Fraction(pin)]])
+    model = model_from("var x integer >= 0, <= 2; minimize f: x;")
+    assert (prove_degenerate(model, np.array([float(Fraction(pin))])) is not None) == is_accepted
 
 
 def test_the_second_proof_finds_only_feasible_points():

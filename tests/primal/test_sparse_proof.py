@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from gopt.model.problem import unreduced
+from gopt.primal.proofs.sparse.exact_rows import ExactRows
 from gopt.primal.proofs.sparse.proof import SparseProof
+from gopt.primal.proofs.sparse.verification import ModelRows, Proposal, verify
 from tests.support.oracle import Undecided, Undefined, evaluate
 from tests.support.reals import real, to_fraction
 from tests.support.tapes import cases
@@ -128,6 +130,53 @@ def test_flows_that_are_defined_from_both_ends(miss):
         subject to balance: into[1] + into[2] = out[1] + out[2]; {" ".join(rows)}"""
     witness = proof_at(text, [0.3, 0.7, 0.4, 0.6, 1.5, 3.5, 2.0, 3.0])
     assert (witness is None) == bool(miss)
+
+
+def verdict_on(text, point, pins, solved, pivots, inverse):
+    """The variables' bounds are the first rows."""
+    rows = ModelRows(unreduced(model_from(text + " minimize f: x;")))
+    exact, count = ExactRows(rows.exact), len(rows.nodes)
+    exact.pin({variable: Fraction(value) for variable, value in pins.items()})
+    proposal = Proposal(
+        point=np.array(point, float),
+        exact=exact,
+        ends=np.zeros(count, np.int64),
+        solved=np.array(solved, np.int64),
+        pivots=np.array(pivots, np.int64),
+        radii=np.full(len(pivots), 1e-7),
+        times_inverse=lambda identity: identity @ np.array(inverse, float),
+        premises=np.arange(count),
+        needs_room=np.zeros(count, np.bool_),
+    )
+    return verify(rows, proposal)
+
+
+LINES = "var x {}; var y; s.t. a: x + y = 1; s.t. b: 2*x + y = 1 + 1e-12;"
+INVERSE = [[-1, 1], [2, -1]]
+
+
+def test_a_right_proposal_is_accepted():
+    witness = verdict_on(LINES.format(""), [0, 1], {}, [2, 3], [0, 1], INVERSE).witness
+    assert holds(witness.box, [Fraction(1, 10**12), 1 - Fraction(1, 10**12)])
+
+
+@pytest.mark.parametrize(
+    ("kind", "point", "pins", "solved", "pivots", "inverse"),
+    [
+        ("", [0.1, 0.9], {}, [2, 3], [0, 1], INVERSE),  # too far from the root
+        ("", [0, 1], {}, [2, 3], [0, 1], [[1, 0], [1, 0]]),
+        ("", [0, 1], {}, [2, 3], [0, 0], [[1, 0], [1, 0]]),
+        ("", [0, 1], {}, [2, 3], [0], [[1]]),  # more rows than pivots
+        ("", [0, 1], {}, [2], [0], [[1]]),  # the other row is a premise, but is not solved
+        ("", [0, 1], {0: 0}, [2, 3], [0, 1], INVERSE),  # a pinned pivot
+        ("", [0, 1], {}, [0], [0], [[1]]),  # an infinite side
+        ("<= 0", [0, 1], {}, [2, 3], [0, 1], INVERSE),
+        ("integer", [0, 1], {}, [2, 3], [0, 1], INVERSE),
+        ("integer", [0, 1], {0: "1e-12"}, [2], [1], [[1]]),
+    ],
+)
+def test_a_wrong_proposal_is_rejected(kind, point, pins, solved, pivots, inverse):
+    assert verdict_on(LINES.format(kind), point, pins, solved, pivots, inverse).witness is None
 
 
 def test_a_stop_ends_the_attempts_after_the_first():

@@ -172,7 +172,7 @@ class Algebra:
         return atom
 
     def _opened(self, polynomial: Polynomial) -> Polynomial:
-        """With the terms of each sum that is left standing alone."""
+        """The polynomial, with each sum that is a term by itself replaced by its terms."""
         sums = [
             monomial
             for monomial in polynomial
@@ -186,7 +186,7 @@ class Algebra:
         )
 
     def _fused(self, monomial: Monomial) -> Monomial:
-        """With x * log(x) as one factor, where it stands among others."""
+        """The monomial with x * log(x) as one factor, where it stands among others."""
         if len(monomial) <= 2:  # the graph fuses a plain product
             return monomial
         for atom, exponent in monomial:

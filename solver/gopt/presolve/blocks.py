@@ -60,7 +60,7 @@ class Separation:
             yield replace(priced, variables=tuple(variables))
 
     def bound(self, prices: list[Fraction], minima: list[Fraction]) -> Fraction:
-        """From a lower bound on each block's subproblems."""
+        """The Lagrangian bound, from a lower bound on each block's subproblems."""
         total = self.offset + sum(price * side for price, (_, side) in zip(prices, self.rows, strict=True))
         for block, minimum in zip(self.blocks, minima, strict=True):
             total += minimum if block.drift is None else min(minimum, ZERO) - block.drift

@@ -23,6 +23,7 @@ from gopt.presolve.budget import Budget
 from gopt.presolve.polynomial import (
     Monomial,
     Polynomial,
+    atoms_of,
     combination,
     constant,
     degree,
@@ -31,17 +32,15 @@ from gopt.presolve.polynomial import (
     times,
     variable_part,
 )
-from gopt.presolve.quadratics import as_expression, as_quadratic
+from gopt.presolve.quadratics import Squares, as_expression, as_quadratic, as_squares, squared_terms
 from gopt.presolve.rewrite import rewrite
 from gopt.runtime.compiling import Array
 
 MAX_PRODUCTS = 10  # in a row, of two different atoms
 
-Squares = list[tuple[Fraction, Polynomial]]  # the sum of weight * linear^2, with positive weights
-
 
 class Cone(NamedTuple):
-    """squares <= y * z"""
+    """squares <= y * z, with positive weights."""
 
     squares: Squares
     y: Polynomial
@@ -70,7 +69,7 @@ def with_norms(problem: Problem, budget: Budget) -> Problem:
 
 
 def _cones(graph: Graph, row: Constraint, budget: Budget) -> list[Cone]:
-    """The ways to read a row as one, whatever the signs of y and z."""
+    """The ways to read a row as a cone, whatever the signs of y and z."""
     terms = graph.nodes[row.body].arguments
     if row.implied or sum(1 for term in terms if graph.nodes[term].operator > Operator.LINEAR) < 2:
         return []
@@ -89,12 +88,12 @@ def _is_candidate(graph: Graph, quadratic: Polynomial) -> bool:
     concave = sum(1 for monomial, weight in quadratic.items() if _is_square(monomial) and weight < 0)
     if products > MAX_PRODUCTS or concave > 1 or products + concave == 0:
         return False
-    atoms = graph.reachable(atom for monomial in quadratic for atom, _ in monomial)
+    atoms = graph.reachable(atoms_of(quadratic))
     return all(graph.nodes[atom].operator <= Operator.LINEAR for atom in atoms)
 
 
 def _factored(excess: Polynomial) -> Iterator[Cone]:
-    """Take y * z out of it, in each way that leaves a sum of squares."""
+    """Takes y * z out of the quadratic, in each way that leaves a sum of squares."""
     for monomial, weight in excess.items():
         if degree(monomial) != 2 or not is_nonzero(weight):
             continue
@@ -112,26 +111,8 @@ def _factored(excess: Polynomial) -> Iterator[Cone]:
             rest = combination([(ONE, others), (-1 / weight, product(a, b))])
         else:
             continue
-        if variable_part(rest) and (squares := _as_squares(rest)):
+        if variable_part(rest) and (squares := as_squares(rest)):
             yield Cone(squares, y, z)
-
-
-def _as_squares(quadratic: Polynomial) -> Squares | None:
-    linked = {atom for monomial in quadratic if not _is_square(monomial) for atom, _ in monomial}
-    alone = {
-        each: weight for each, weight in quadratic.items() if _is_square(each) and each[0][0] not in linked
-    }
-    squares = [(weight, of_atom(monomial[0][0])) for monomial, weight in alone.items()]
-    rest = {monomial: weight for monomial, weight in quadratic.items() if monomial not in alone}
-    while monomial := next(filter(_is_square, rest), None):
-        if not least(weight := rest[monomial]) > 0:
-            return None
-        base, rest = _completed(rest, monomial[0][0])
-        squares.append((weight, base))
-    if variable_part(rest):
-        return None
-    squares += [(weight, constant(ONE)) for weight in rest.values()]
-    return squares if all(least(weight) > 0 for weight, _ in squares) else None
 
 
 def _completed(quadratic: Polynomial, atom: int) -> tuple[Polynomial, Polynomial]:
@@ -155,7 +136,7 @@ def _is_square(monomial: Monomial) -> bool:
 
 
 class _LinearSigns:
-    """Over the feasible points: from the atoms' ranges, or from a row with the same terms."""
+    """Proves signs over the feasible points, from the atoms' ranges or from a row with the same terms."""
 
     def __init__(self, problem: Problem, ranges: Array) -> None:
         positions, graph = recorded_positions(problem.reduced, problem.definitions), problem.reduced.graph
@@ -166,7 +147,7 @@ class _LinearSigns:
                 self._sums[frozenset(graph.nodes[position].arguments)].append(position)
 
     def oriented(self, cone: Cone) -> Cone | None:
-        """With y and z not negative."""
+        """The same cone with y and z not negative, if their signs can be proved."""
         for sign in (ONE, -ONE):
             y, z = combination([(sign, cone.y)]), combination([(sign, cone.z)])
             if self._is_non_negative(y) and self._is_non_negative(z):
@@ -197,7 +178,6 @@ def _norm_less_radius(graph: Graph, cone: Cone) -> int:
     y, z = cone.y, cone.z
     squares = [(4 * weight, base) for weight, base in cone.squares]
     squares.append((ONE, combination([(ONE, y), (-ONE, z)])))
-    two = graph.number(2)
-    total = graph.linear((weight, graph.power(as_expression(graph, base), two)) for weight, base in squares)
+    total = graph.linear(squared_terms(graph, squares))
     norm = of_atom(graph.apply(Operator.SQRT, total))
     return as_expression(graph, combination([(ONE, norm), (-ONE, y), (-ONE, z)]))

@@ -6,7 +6,6 @@ value. Taken as written, the numbers give at least the true value, so a point th
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -20,12 +19,13 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import Uncertain, most
 from gopt.model.tape import MAX_WEIGHT_ERROR, recorded_positions
+from gopt.numerics.ldl import Matrix
 from gopt.numerics.propagation import propagated_ranges
-from gopt.numerics.semidefinite import Matrix, balancing, blocks, enclosed
+from gopt.numerics.semidefinite import balancing, blocks, enclosed
 from gopt.presolve.budget import Budget
 from gopt.presolve.factorisation import Factors, factorised
 from gopt.presolve.polynomial import Polynomial, combination, constant, degree
-from gopt.presolve.quadratics import as_expression, as_quadratic
+from gopt.presolve.quadratics import as_expression, as_matrix, as_quadratic
 from gopt.presolve.rewrite import rewrite
 from gopt.runtime.compiling import Array
 
@@ -90,7 +90,7 @@ class _Squares:
         return replace(row, body=self.rewritten(row.body, ONE if row.upper < math.inf else -ONE))
 
     def rewritten(self, expression: int, sign: Fraction) -> int:
-        """Where sign * expression is convex."""
+        """The expression, with squares for each dense block on which sign * expression is convex."""
         graph, terms = self.graph, self.graph.nodes[expression].arguments
         products = {term for term in terms if graph.nodes[term].operator is Operator.MULTIPLY}
         if len(products) < LEAST_PRODUCTS:
@@ -111,12 +111,12 @@ class _Squares:
         return as_expression(graph, combination([(sign, quadratic), *replacements]))
 
     def _dense_blocks(self, quadratic: Polynomial) -> Iterator[Matrix]:
-        matrix: Matrix = defaultdict(dict)
-        for monomial, weight in quadratic.items():
-            if degree(monomial) == 2 and all(atom in self._magnitudes for atom, _ in monomial):
-                first, second = monomial[0][0], monomial[-1][0]
-                matrix[first][second] = matrix[second][first] = weight if first == second else weight / 2
-        for block in blocks(matrix):
+        in_variables = {
+            monomial: weight
+            for monomial, weight in quadratic.items()
+            if degree(monomial) == 2 and all(atom in self._magnitudes for atom, _ in monomial)
+        }
+        for block in blocks(as_matrix(in_variables)):
             size, entries = len(block), sum(map(len, block.values()))
             is_dense = entries >= max(LEAST_DENSITY * size * size, LEAST_SIZE * size)
             if is_dense and size <= MOST_SIZE and all(row.get(atom, 0) > 0 for atom, row in block.items()):

@@ -4,13 +4,14 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from gopt.model.graph import ONE, ZERO, Graph, other_argument
+from gopt.model.graph import ONE, Graph
 from gopt.model.model import Constraint, Model, Variable
 from gopt.model.operators import Operator
 from gopt.model.rounded import is_nonzero
 from gopt.presolve.budget import Budget
 from gopt.presolve.signs import Sign, Signs
 from gopt.presolve.substitution import substituted
+from gopt.presolve.sums import linear_parts
 
 MAX_WORK = 300_000  # graph nodes visited in substitutions, each of which walks the objective
 
@@ -93,25 +94,3 @@ def _definition(
     if not isinstance(side, Fraction):
         return None
     return graph.divide(graph.linear([(-ONE, rest)], side), coefficient)
-
-
-def linear_parts(graph: Graph, expression: int, leaf: int) -> tuple[int, int] | None:
-    """Expressions free of the variable, with expression = first * variable + second."""
-    zero = graph.number(0)
-    parts = {leaf: (graph.number(1), zero)}
-    for position in graph.reachable([expression]):
-        node = graph.nodes[position]
-        inside = [argument for argument in node.arguments if argument in parts]
-        if not inside:
-            continue
-        if node.operator is Operator.LINEAR:
-            split = [parts.get(argument, (zero, argument)) for argument in node.arguments]
-            coefficients, rests = (zip(node.weights, each, strict=True) for each in zip(*split, strict=True))
-            parts[position] = graph.linear(coefficients, ZERO), graph.linear(rests, node.constant)
-        elif node.operator is Operator.MULTIPLY and len(inside) == 1:
-            other = other_argument(node, inside[0])
-            coefficient, rest = parts[inside[0]]
-            parts[position] = graph.multiply(coefficient, other), graph.multiply(rest, other)
-        else:
-            return None
-    return parts[expression]

@@ -18,7 +18,7 @@ class Factors(NamedTuple):
 
 
 def factorised(matrix: Array) -> Factors | None:
-    """Of a symmetric matrix whose diagonal is near one. None if it is not semidefinite."""
+    """Factorises a symmetric matrix whose diagonal is near one. None if it is not semidefinite."""
     values = np.linalg.eigvalsh(matrix)
     noise = NEGLIGIBLE * values[-1]
     if values[0] < -noise:

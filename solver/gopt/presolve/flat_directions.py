@@ -16,7 +16,7 @@ from gopt.model.operators import Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import Uncertain
 from gopt.presolve.budget import Budget
-from gopt.presolve.equalities import Echelon
+from gopt.presolve.echelon import Echelon
 from gopt.presolve.polynomial import Polynomial, combination, of_atom
 from gopt.presolve.rewrite import rewrite
 
@@ -71,7 +71,7 @@ def without_flat_directions(model: Model, budget: Budget) -> Model:
 
 
 def _are_plainly_independent(columns: dict[int, Polynomial]) -> bool:
-    """It spares an elimination in rationals. A wrong answer only leaves a variable free."""
+    """A rank in doubles, to spare an elimination in rationals. A wrong answer only leaves a variable free."""
     places = {
         row: place for place, row in enumerate({row: None for each in columns.values() for row in each})
     }

@@ -9,8 +9,7 @@ from gopt.model.graph import ONE, ZERO, Graph, other_argument
 from gopt.model.model import Constraint, Model
 from gopt.model.operators import Operator
 from gopt.model.rounded import is_nonzero
-from gopt.presolve.elimination import linear_parts
-from gopt.presolve.sums import collected, opened, variables_in
+from gopt.presolve.sums import collected, linear_parts, opened, variables_in
 
 HALF = Fraction(1, 2)
 
@@ -26,7 +25,7 @@ Identity = tuple[int, int]  # two expressions that are equal at every feasible p
 
 
 def tied(model: Model, identities: Iterable[Identity]) -> Model:
-    """With an implied row for each."""
+    """The model with an implied row for each identity."""
     differences = [model.graph.subtract(first, second) for first, second in identities]
     ties = [Constraint("second form", body, ZERO, ZERO, implied=True) for body in differences]
     return replace(model, constraints=(*model.constraints, *ties))

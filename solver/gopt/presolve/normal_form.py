@@ -13,8 +13,8 @@ from gopt.model.operators import Operator
 from gopt.model.rounded import is_nonzero
 from gopt.presolve.algebra import Algebra
 from gopt.presolve.budget import Budget
-from gopt.presolve.combined_rows import combined_rows
-from gopt.presolve.equalities import Echelon
+from gopt.presolve.combined_rows import cancelling_multipliers
+from gopt.presolve.echelon import Echelon
 from gopt.presolve.growth import implied_rows
 from gopt.presolve.polynomial import (
     Polynomial,
@@ -26,7 +26,8 @@ from gopt.presolve.polynomial import (
     product,
     variable_part,
 )
-from gopt.presolve.products import product_rows
+from gopt.presolve.products import product_multipliers
+from gopt.presolve.row_sums import row_sums
 from gopt.presolve.self_powers import self_power_rows
 from gopt.presolve.signs import Sign
 from gopt.presolve.translation import translate_all
@@ -70,10 +71,11 @@ def normal_form(
     for row, body in written_rows(algebra, model, polynomials, budget):
         rows.append(replace(_constraint(algebra, row, body), implied=True))
     if any(index not in confined for index in kept):
-        combined = list(combined_rows(variables, bodies))
+        combined = list(row_sums(minimised, bodies, cancelling_multipliers(variables, bodies)))
         rows += (replace(_constraint(algebra, row, body), implied=True) for row, body in combined)
         rows += implied_rows(algebra, variables, minimised, _metered(bodies + combined, budget))
-    rows += product_rows(algebra, minimised, bodies)
+    for row, body in row_sums(minimised, bodies, product_multipliers(minimised, bodies)):
+        rows.append(replace(row, body=algebra.expression(body)))
     for node in (model.graph.nodes[position] for position in used):
         if node.operator is Operator.VARIABLE_POWER:
             rows += self_power_rows(algebra, *(polynomials[each] for each in node.arguments))

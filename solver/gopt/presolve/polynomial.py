@@ -3,10 +3,11 @@
 The base of a power is an atom: a position in a graph, such as a variable, a function or a sum.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
-from gopt.model.graph import ONE
+from gopt.model.graph import ONE, ZERO, Node
+from gopt.model.operators import Operator
 
 Exponent = int | Fraction
 Monomial = tuple[tuple[int, Exponent], ...]  # (atom, exponent), in the order of the atoms
@@ -33,17 +34,47 @@ def combination(terms: Iterable[tuple[Fraction, Polynomial]]) -> Polynomial:
 
 
 def times(left: Monomial, right: Monomial) -> Monomial:
+    if not (left and right) or left[-1][0] < right[0][0]:  # the usual case, and much quicker
+        return left + right
     exponents = dict(left)
     for atom, exponent in right:
         exponents[atom] = exponents.get(atom, 0) + exponent
     return tuple(sorted((atom, exponent) for atom, exponent in exponents.items() if exponent))
 
 
-def product(left: Polynomial, right: Polynomial) -> Polynomial:
-    return combination(
-        (coefficient, {times(monomial, other): weight for other, weight in right.items()})
-        for monomial, coefficient in left.items()
-    )
+def product(
+    left: Polynomial, right: Polynomial, times: Callable[[Monomial, Monomial], Monomial] = times
+) -> Polynomial:
+    total: Polynomial = {}
+    for monomial, coefficient in left.items():
+        is_one = coefficient is ONE or coefficient == 1
+        for other, weight in right.items():
+            term = weight if is_one else coefficient if weight is ONE else coefficient * weight
+            both = times(monomial, other)
+            total[both] = total[both] + term if both in total else term
+    return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
+
+
+def multiplied_out(
+    node: Node,
+    arguments: Sequence[Polynomial],
+    multiply: Callable[[Polynomial, Polynomial], Polynomial | None],
+    max_power: int,
+) -> Polynomial | None:
+    """A sum, product or small whole power of polynomials. None for other nodes, or if `multiply` fails."""
+    if node.operator is Operator.LINEAR:
+        terms = (term for term in zip(node.weights, arguments, strict=True) if term[1])
+        return combination([(ONE, constant(node.constant)), *terms])
+    if node.operator is Operator.POWER and node.constant in range(2, max_power + 1):
+        arguments = [*arguments] * int(node.constant)
+    elif node.operator is not Operator.MULTIPLY:
+        return None
+    total = arguments[0]
+    for factor in arguments[1:]:
+        if (longer := multiply(total, factor)) is None:
+            return None
+        total = longer
+    return total
 
 
 def degree(monomial: Monomial) -> Exponent:
@@ -52,6 +83,15 @@ def degree(monomial: Monomial) -> Exponent:
 
 def is_constant(polynomial: Polynomial) -> bool:
     return not any(polynomial)
+
+
+def value_of(polynomial: Polynomial) -> Fraction | None:
+    """None unless it is a number."""
+    return polynomial.get((), ZERO) if is_constant(polynomial) else None
+
+
+def atoms_of(polynomial: Polynomial) -> set[int]:
+    return {atom for monomial in polynomial for atom, _ in monomial}
 
 
 def is_linear(polynomial: Polynomial) -> bool:

@@ -21,7 +21,7 @@ class Leading(NamedTuple):
 
 
 class Quantity(ABC):
-    """It is defined, and not zero, at every feasible point."""
+    """An expression that is defined, and not zero, at every feasible point."""
 
     is_positive = True
 
@@ -30,14 +30,14 @@ class Quantity(ABC):
 
     @abstractmethod
     def leading(self, expression: int) -> Leading | None:
-        """Of an expression that the quantity is made from directly."""
+        """The leading term of an expression that the quantity is made from directly."""
 
     @abstractmethod
     def times(self, expression: int, exponent: Fraction) -> int:
         """expression * quantity^exponent."""
 
     def function_order(self, expression: int, inner: Fraction) -> Fraction | None:
-        """Of a function that is no power, from the order of its argument. None: it is left whole."""
+        """The order of a function that is no power, from that of its argument. None leaves it whole."""
         return None
 
     def function_rest(self, expression: int, inner: Leading) -> int:
@@ -149,7 +149,7 @@ class Magnitude(Quantity):
 
 
 def exponent_of(node: Node) -> Fraction | None:
-    """Of a power or a square root, if it is known exactly."""
+    """The exponent of a power or a square root, if it is known exactly."""
     if node.operator is Operator.SQRT:
         return Fraction(1, 2)
     if node.operator is Operator.POWER and not isinstance(node.constant, Uncertain):

@@ -55,7 +55,7 @@ def _may_be_singular(tape: Tape) -> bool:
 
 
 def root_ranges(tape: Tape) -> Array:
-    """Of every node, over the feasible points. If there are none, any ranges are true, so these are zeros."""
+    """Each node's range over the feasible points. If there are none, any ranges are true: these are zeros."""
     ranges = propagated_ranges(tape)
     return np.zeros_like(tape.outer) if ranges is None else ranges
 
@@ -70,7 +70,7 @@ def _with_wells(model: Model, definitions: list[int]) -> tuple[Model, list[int]]
 
 
 def _mixed_expressions(graph: Graph, positions: list[int]) -> set[int]:
-    """Those that hold more than one variable."""
+    """The expressions that hold more than one variable."""
     mixed: set[int] = set()
     held: dict[int, set[int]] = {}
     for position in positions:
@@ -132,7 +132,7 @@ class _SecondForms:
                     yield node.arguments[-1]
 
     def _quantities(self, poles: set[int]) -> Iterator[tuple[str, Quantity, list[int]]]:
-        """Each with its kind, and the expressions that it is made from."""
+        """Each quantity with its kind, and the expressions that it is made from."""
         graph = self._graph
         for divisor in sorted(poles):
             yield "pole", Pole(graph, divisor, is_positive=self._ranges[divisor][0] >= 0), [divisor]

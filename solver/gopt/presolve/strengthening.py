@@ -11,10 +11,11 @@ from gopt.model.problem import Problem
 from gopt.model.tape import record
 from gopt.presolve.budget import Budget
 from gopt.presolve.identities import exponential_ratios, tied, wave_products
+from gopt.presolve.quadratics import with_squares_taken_out
 from gopt.presolve.rewrite import rewrite
 from gopt.presolve.single_forms import single_form_rows
 from gopt.presolve.singularities import root_ranges
-from gopt.presolve.squares import as_squares
+from gopt.presolve.squares import proposed_squares
 from gopt.presolve.substitution import substituted
 
 MAX_SIZE = 20_000  # nodes and terms on the tape
@@ -66,7 +67,11 @@ def _with_squares(model: Model, ranges: dict[int, list[float]]) -> Model:
     graph = model.graph
     unbounded = _unbounded(ranges)
     sums = [each for each in _positions(model) if graph.nodes[each].operator is Operator.LINEAR]
-    better = {each: new for each in sums if (new := as_squares(graph, each, unbounded.__contains__)) != each}
+    better = {}
+    for each in sums:
+        squares = proposed_squares(graph, each, unbounded.__contains__)
+        if squares and (new := with_squares_taken_out(graph, each, squares)) != each:
+            better[each] = new
     return substituted(model, better)
 
 

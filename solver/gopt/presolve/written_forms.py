@@ -37,7 +37,7 @@ def written_rows(
 def _whole_forms(
     algebra: Algebra, model: Model, normal: dict[int, Polynomial], budget: Budget
 ) -> dict[int, Polynomial]:
-    """Of the expressions that hold an operation which is to stay whole."""
+    """The written forms of the expressions that hold an operation which is to stay whole."""
     graph = model.graph
     roots = [model.objective, *(row.body for row in model.constraints)]
     positions = graph.reachable(roots)

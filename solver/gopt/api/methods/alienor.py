@@ -24,7 +24,7 @@ from gopt.model.rounded import is_nonzero
 from gopt.model.tape import record
 from gopt.numerics.interval import divide, exactly, scale
 from gopt.numerics.trigonometric import PI, cos
-from gopt.presolve.elimination import linear_parts
+from gopt.presolve.sums import linear_parts
 
 LONGEST_CURVE = 2**40  # in sweeps: along a longer one, doubles are too far apart
 

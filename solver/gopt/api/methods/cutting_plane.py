@@ -21,7 +21,7 @@ def search(task: Task) -> Iterator[float]:
         )
 
     def cut(function: Inequality, point: Array) -> list[float]:
-        """Over x and a last column, which stands for the objective."""
+        """A tangent plane, as a row over x and a last column, which stands for the objective."""
         slopes, offset = tangent(task.tape, task.box, function.node, function.sign, point)
         if function is task.objective:
             return [*slopes, -1.0, -offset]

@@ -9,7 +9,7 @@ from gopt.runtime.compiling import Array
 
 
 def around(box: Array) -> Array:
-    """Its vertices are on a coarse binary grid, so that many generations of midpoints are exact."""
+    """A simplex that holds the box. Its vertices are on a coarse binary grid, so midpoints stay exact."""
     _, size = math.frexp(np.ptp(box, axis=1).sum())
     _, distance = math.frexp(np.abs(box).max())
     grid = 2.0 ** max(size - 8, distance - 40, -500)
@@ -34,7 +34,7 @@ def bounding_box(vertices: Array) -> Array:
 
 
 def membership_rows(vertices: Array, box: Array) -> Array:
-    """For a DenseLP over the vertices' weights: they add up to one, and their point is in the box."""
+    """LP rows over the vertices' weights: they add up to one, and their point is in the box."""
     entries = np.vstack([np.ones(len(vertices)), vertices.T])
     lower, upper = np.vstack([[1.0, 1.0], box]).T
     objective = np.zeros(len(entries))

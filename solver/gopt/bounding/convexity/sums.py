@@ -1,5 +1,6 @@
 """Sums that are convex although some of their terms are not: quadratic forms and relative entropies."""
 
+import functools
 from collections import defaultdict
 from fractions import Fraction
 
@@ -7,7 +8,10 @@ from gopt.bounding.convexity.facts import CONSTANT, Bend, Facts, Form
 from gopt.model.graph import ONE, ZERO
 from gopt.model.operators import Operator
 from gopt.model.rounded import Uncertain, least, most
-from gopt.numerics.semidefinite import Matrix, is_semidefinite
+from gopt.numerics.ldl import Matrix
+from gopt.numerics.semidefinite import is_semidefinite
+from gopt.presolve.polynomial import Polynomial, combination, constant, product, variable_part
+from gopt.presolve.quadratics import as_matrix, factors_of, of_form
 
 MAX_QUADRATIC_WORK = 2_000_000  # products of two coefficients
 
@@ -19,7 +23,7 @@ def is_convex_sum(facts: Facts, terms: Terms) -> bool:
     doubtful = {
         term for term, weight in curved.items() if Bend.CONVEX not in facts.bends[term].weighted(weight)
     }
-    products = {term: weight for term, weight in curved.items() if factors_of_product(facts, term)}
+    products = {term: weight for term, weight in curved.items() if _affine_factors(facts, term)}
     logarithms = {term: weight for term, weight in curved.items() if _factor_and_logarithm(facts, term)}
     if not doubtful <= products.keys() | logarithms.keys():
         return False
@@ -31,38 +35,32 @@ def is_convex_sum(facts: Facts, terms: Terms) -> bool:
     return matrix is not None and is_semidefinite(matrix)
 
 
-def factors_of_product(facts: Facts, position: int) -> tuple[int, int] | None:
-    """If it is a product of two affine expressions, or the square of one."""
-    node = facts.graph.nodes[position]
-    is_product = node.operator is Operator.MULTIPLY or (
-        node.operator is Operator.POWER and node.constant == 2
-    )
-    if is_product and position not in facts.opaque and all(map(facts.is_affine, node.arguments)):
-        return node.arguments[0], node.arguments[-1]
-    return None
+def _affine_factors(facts: Facts, position: int) -> tuple[int, int] | None:
+    """The factors of a product of two affine expressions, or of the square of one."""
+    factors = None if position in facts.opaque else factors_of(facts.graph, position)
+    return factors if factors and all(map(facts.is_affine, factors)) else None
 
 
 def quadratic_matrix(facts: Facts, terms: Terms, with_constant: bool) -> Matrix | None:
-    """Twice the form's matrix. With the constant as one more atom, it covers the affine terms too."""
-    matrix: Matrix = defaultdict(dict)
-    work = 0
+    """The matrix of a sum of products. With the constant as one more atom, it covers affine terms too."""
+
+    @functools.cache
+    def linear(position: int) -> Polynomial:
+        polynomial = constant(ONE) if position == CONSTANT else of_form(facts.form(position), CONSTANT)
+        return polynomial if with_constant else variable_part(polynomial)
+
+    products, work = [], 0
     for term, weight in terms.items():
-        if term == CONSTANT or facts.is_affine(term):
-            left, right = {CONSTANT: ONE}, {CONSTANT: ONE} if term == CONSTANT else facts.form(term)
-        elif factors := factors_of_product(facts, term):
-            left, right = map(facts.form, factors)
-        else:
+        factors = (
+            (CONSTANT, term) if term == CONSTANT or facts.is_affine(term) else _affine_factors(facts, term)
+        )
+        if factors is None:
             return None
-        work += len(left) * len(right)
-        if work > MAX_QUADRATIC_WORK:
+        left, right = map(linear, factors)
+        if (work := work + len(left) * len(right)) > MAX_QUADRATIC_WORK:
             return None
-        for first, a in left.items():
-            for second, b in right.items():
-                if with_constant or CONSTANT not in (first, second):
-                    entry = weight if a is ONE and b is ONE else weight * a * b  # rationals are slow
-                    for row, column in ((matrix[first], second), (matrix[second], first)):
-                        row[column] = row[column] + entry if column in row else entry
-    return dict(matrix)
+        products.append((weight, left, right))
+    return as_matrix(combination((weight, product(left, right)) for weight, left, right in products))
 
 
 def _factor_and_logarithm(facts: Facts, position: int) -> tuple[Form, int] | None:

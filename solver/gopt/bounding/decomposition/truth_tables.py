@@ -1,21 +1,19 @@
 """Evaluates polynomials in a few binary variables at every point, a chunk at a time.
 
-Relaxations of long products are so weak that this is far quicker. A monomial is a mask of variables, and the
+Relaxations of long products are so weak that this is far quicker. A monomial is a set of variables, and the
 value at a point is the sum of the coefficients of its subsets. Yates's algorithm finds all those sums.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from gopt.model.doubles import enclose
-from gopt.model.graph import ONE
 from gopt.model.model import Model
 from gopt.model.operators import Operator
+from gopt.presolve.polynomial import Monomial, Polynomial, multiplied_out, of_atom, product
 from gopt.runtime.compiling import Array
 
 CHUNK_BITS = 16
@@ -24,19 +22,17 @@ MAX_PRODUCTS = 200_000  # of two terms, in multiplying out
 MAX_DEGREE = 8  # of a power
 LARGEST_COEFFICIENT = 1e100
 
-Multilinear = dict[int, Fraction]
 
-
-class Least(NamedTuple):
+class ChunkMinimum(NamedTuple):
     bound: float  # no feasible point of the chunk is below it
     point: Array  # where it was found
 
 
-class Table:
+class TruthTable:
     """One polynomial. The low bits of a point vary within a chunk, and the high bits number the chunk."""
 
-    def __init__(self, polynomial: Multilinear, low_bits: int) -> None:
-        masks = np.array(list(polynomial), np.int64)
+    def __init__(self, polynomial: Polynomial, low_bits: int) -> None:
+        masks = np.array([sum(1 << variable for variable, _ in each) for each in polynomial], np.int64)
         self._bits, self._low, self._high = low_bits, masks % 2**low_bits, masks >> low_bits
         ends = np.array([enclose(each) for each in polynomial.values()]).reshape(-1, 2)
         self._coefficients = ends[:, 0]
@@ -47,7 +43,7 @@ class Table:
             self.error = 2 * float(rounding + (ends[:, 1] - ends[:, 0]).sum())
 
     def values(self, chunk: int) -> Array:
-        """Each within `error` of the truth."""
+        """The values at the points of a chunk, each within `error` of the truth."""
         is_present = self._high & ~chunk == 0
         values = np.zeros(2**self._bits)
         np.add.at(values, self._low[is_present], self._coefficients[is_present])
@@ -60,12 +56,12 @@ class Table:
 
 
 class TruthTables:
-    def __init__(self, model: Model, polynomials: dict[int, Multilinear]) -> None:
+    def __init__(self, model: Model, polynomials: dict[int, Polynomial]) -> None:
         self._count = len(model.variables)
         self._bits = min(self._count, CHUNK_BITS)
-        self._objective = Table(polynomials[model.objective], self._bits)
+        self._objective = TruthTable(polynomials[model.objective], self._bits)
         self._rows = [
-            (Table(polynomials[row.body], self._bits), enclose(row.lower)[0], enclose(row.upper)[1])
+            (TruthTable(polynomials[row.body], self._bits), enclose(row.lower)[0], enclose(row.upper)[1])
             for row in model.constraints
             if not row.implied
         ]
@@ -74,7 +70,7 @@ class TruthTables:
             each.error < math.inf for each in (self._objective, *(row[0] for row in self._rows))
         )
 
-    def chunks(self) -> Iterator[Least]:
+    def chunks(self) -> Iterator[ChunkMinimum]:
         for chunk in range(2 ** (self._count - self._bits)):
             values = self._objective.values(chunk)
             for table, lower, upper in self._rows:
@@ -84,55 +80,47 @@ class TruthTables:
             best = int(values.argmin())
             point = ((chunk << self._bits | best) >> np.arange(self._count)) & 1
             bound = float(values[best])
-            yield Least(
+            yield ChunkMinimum(
                 bound if bound == math.inf else _below(bound - self._objective.error), point.astype(float)
             )
 
 
 def truth_tables(model: Model) -> TruthTables | None:
-    """Of a model that minimises, if it is small, binary and polynomial."""
+    """None unless the model minimises, and is small, binary and polynomial."""
     roots = [model.objective, *(row.body for row in model.constraints if not row.implied)]
     is_binary = all(each.integer and (each.lower, each.upper) == (0, 1) for each in model.variables)
     if model.maximize or not is_binary or len(roots) << len(model.variables) > MAX_VALUES:
         return None
-    polynomials = _multiplied_out(model, roots)
+    polynomials = _multilinear(model, roots)
     tables = TruthTables(model, polynomials) if polynomials else None
     return tables if tables and tables.is_finite else None
 
 
-def _multiplied_out(model: Model, roots: list[int]) -> dict[int, Multilinear] | None:
-    polynomials: dict[int, Multilinear] = {}
+def _multilinear(model: Model, roots: list[int]) -> dict[int, Polynomial] | None:
+    """Each expression as a polynomial whose atoms are the indices of the variables."""
     work = 0
+
+    def multiply(left: Polynomial, right: Polynomial) -> Polynomial | None:
+        nonlocal work
+        work += len(left) * len(right)
+        return product(left, right, _union) if work <= MAX_PRODUCTS else None
+
+    polynomials: dict[int, Polynomial] = {}
     for position in model.graph.reachable(roots):
         node = model.graph.nodes[position]
         arguments = [polynomials[each] for each in node.arguments]
         if node.operator is Operator.VARIABLE:
-            result = {1 << int(node.constant): ONE}
-        elif node.operator is Operator.LINEAR:
-            result = defaultdict(Fraction, {0: node.constant})
-            for weight, argument in zip(node.weights, arguments, strict=True):
-                for mask, coefficient in argument.items():
-                    result[mask] += weight * coefficient
+            polynomials[position] = of_atom(int(node.constant))
+        elif (polynomial := multiplied_out(node, arguments, multiply, MAX_DEGREE)) is not None:
+            polynomials[position] = polynomial
         else:
-            if node.operator is Operator.POWER and node.constant in range(2, MAX_DEGREE + 1):
-                arguments *= int(node.constant)
-            elif node.operator is not Operator.MULTIPLY:
-                return None
-            result, *factors = arguments
-            for factor in factors:
-                if (work := work + len(result) * len(factor)) > MAX_PRODUCTS:
-                    return None
-                result = _product(result, factor)
-        polynomials[position] = {mask: coefficient for mask, coefficient in result.items() if coefficient}
+            return None
     return polynomials
 
 
-def _product(left: Multilinear, right: Multilinear) -> Multilinear:
-    result: Multilinear = defaultdict(Fraction)
-    for mask, coefficient in left.items():
-        for other, weight in right.items():
-            result[mask | other] += coefficient * weight
-    return result
+def _union(left: Monomial, right: Monomial) -> Monomial:
+    """The product of two monomials in binaries, each of which is its own square."""
+    return tuple(sorted({*left, *right}))
 
 
 def _below(value: float) -> float:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from gopt.model.graph import ONE, ZERO, Graph, other_argument
+from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.model import Model
 from gopt.model.operators import Operator
 from gopt.model.rounded import Uncertain, least
-from gopt.presolve.equalities import Echelon
+from gopt.presolve.echelon import Echelon
 from gopt.presolve.polynomial import Polynomial
-from gopt.presolve.sums import collected, opened, variables_in
+from gopt.presolve.sums import all_linear_parts, collected, opened, variables_in
 
 MAX_LINEAR = 12
 MAX_NONLINEAR = 4
@@ -56,8 +56,9 @@ def find_fit(model: Model) -> Fit | None:
     columns: list[list[int]] = []
     for variable in variables:
         is_a_factor = any(variable in variables_in(graph, column) for column in columns)
-        if not is_a_factor and (parts := _linear_parts(graph, remainder, variable)):
-            column, remainder = parts
+        if not is_a_factor and (parts := all_linear_parts(graph, remainder, variable, in_quotients=True)):
+            pairs = [[collected(graph, [(ONE, part)]) for part in pair] for pair in parts]
+            column, remainder = [slope for slope, _ in pairs], [rest for _, rest in pairs]
             linear.append(variable)
             columns.append(column)
     nonlinear = [variable for variable in variables if variable not in linear]
@@ -80,36 +81,3 @@ def _independent(graph: Graph, columns: list[list[int]]) -> list[int]:
         if any(isinstance(weight, Uncertain) for weight in vector.values()) or span.add(vector, ZERO):
             kept.append(index)
     return kept
-
-
-def _linear_parts(graph: Graph, expressions: list[int], variable: int) -> tuple[list[int], list[int]] | None:
-    """Slopes and rests that are free of the variable, with expression = slope * variable + rest."""
-    zero = graph.number(0)
-    parts = {variable: [graph.number(1), zero]}
-    for position in graph.reachable(expressions):
-        node = graph.nodes[position]
-        inside = [argument for argument in node.arguments if argument in parts]
-        if not inside:
-            continue
-        if node.operator is Operator.LINEAR:
-            slopes, rests = zip(*(parts.get(each, (zero, each)) for each in node.arguments), strict=True)
-            parts[position] = [
-                graph.linear(zip(node.weights, slopes, strict=True), ZERO),
-                graph.linear(zip(node.weights, rests, strict=True), node.constant),
-            ]
-        elif node.operator is Operator.MULTIPLY and len(inside) == 1:
-            factor = other_argument(node, inside[0])
-            parts[position] = [
-                zero if each == zero else graph.multiply(each, factor) for each in parts[inside[0]]
-            ]
-        elif node.operator is Operator.DIVIDE and node.arguments[1] not in inside:
-            divisor = node.arguments[1]
-            parts[position] = [
-                zero if each == zero else graph.divide(each, divisor) for each in parts[inside[0]]
-            ]
-        else:
-            return None
-    pairs = [
-        [collected(graph, [(ONE, part)]) for part in parts.get(each, (zero, each))] for each in expressions
-    ]
-    return [slope for slope, _ in pairs], [rest for _, rest in pairs]

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 from gopt.model.graph import ZERO, Graph
 from gopt.model.rounded import Uncertain
-from gopt.presolve.equalities import Echelon
+from gopt.presolve.echelon import Echelon
 from gopt.presolve.polynomial import Polynomial
 from gopt.presolve.substitution import at_value
 
 
 def collapses_at_zero(graph: Graph, column: Sequence[int], variable: int, constants: list[list[int]]) -> bool:
-    """Decided in exact numbers."""
+    """Whether the constant columns span this one where the variable is zero, in exact numbers."""
     limit = _as_vector(graph, at_value(graph, column, variable, ZERO))
     if limit is None:
         return False
@@ -26,7 +26,7 @@ def collapses_at_zero(graph: Graph, column: Sequence[int], variable: int, consta
 
 
 def _as_vector(graph: Graph, column: Sequence[int]) -> Polynomial | None:
-    """With an atom for each row, if all entries are exact numbers."""
+    """The column as a polynomial with an atom for each row. None unless all entries are exact numbers."""
     vector: Polynomial = {}
     for row, entry in enumerate(column):
         value = graph.value_of(entry)

@@ -35,7 +35,7 @@ NEAR_ZERO = 1e-2  # a range this close to zero, against its width, is stretched 
 
 
 class Values(NamedTuple):
-    """Of the nodes on a fit's tape."""
+    """The values of the nodes on a fit's tape."""
 
     ranges: Array
     centres: Array

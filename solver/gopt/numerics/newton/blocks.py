@@ -14,7 +14,7 @@ class Block(NamedTuple):
 
 
 def triangular_blocks(supports: dict[int, set[int]], unknowns: list[int]) -> list[Block]:
-    """From the unknowns of each row. A block's rows hold no unknown of a later block.
+    """The block triangular form: a block's rows hold no unknown of a later block.
 
     There is no block if the rows are too few to fix every unknown, and one if they are more than enough.
     """

@@ -1,9 +1,4 @@
-"""Interval Newton, in the form of Hansen and Sengupta (1981). It narrows boxes, and proves solutions unique.
-
-A solution x in a box with centre c has J (x - c) = side - f(c), for some J among the slopes over the box.
-Weighted sums of these rows are solved for one variable after another. If every result is strictly inside
-the box, the box holds exactly one solution (Neumaier, 1990, theorem 5.1.8).
-"""
+"""Interval Newton on a system of equations: it narrows boxes, and proves solutions unique."""
 
 from enum import IntEnum, auto
 from typing import NamedTuple
@@ -13,31 +8,25 @@ import numpy as np
 from gopt.model.batch import DISCARDED, Batch
 from gopt.numerics.evaluation import evaluate_at
 from gopt.numerics.interval import (
-    ENTIRE,
-    ZERO,
     Interval,
     add,
-    contains,
-    divide,
     exactly,
     factor_of,
     hull,
     intersect,
     is_bounded,
     is_empty,
-    is_subset,
     load,
     magnitude,
     midpoint,
-    multiply,
-    scale,
     store,
     subtract,
     width,
 )
 from gopt.numerics.newton.equations import Slopes, System, enclose_slopes, new_slopes
+from gopt.numerics.newton.existence import MeanValueForm, maps_inside, solved_for
 from gopt.numerics.newton.preconditioner import Preconditioner, new_preconditioner, precondition
-from gopt.numerics.rounding import EPSILON, INFINITY
+from gopt.numerics.rounding import EPSILON
 from gopt.runtime.compiling import Array, kernel
 
 MAX_SWEEPS = 30
@@ -58,23 +47,18 @@ class Workspace(NamedTuple):
     slopes: Slopes
     guess: Preconditioner
     centre: Array
-    at_centre: Array  # every node's value there
-    sums: Array  # a weighted sum of gradients: one interval a variable, zero between operations
+    form: MeanValueForm  # its centre has every node's value there
 
 
 def new_workspace(system: System) -> Workspace:
-    tape, size = system.tape, system.tape.variable_count
-    return Workspace(
-        new_slopes(tape),
-        new_preconditioner(system),
-        np.zeros(size),
-        np.zeros_like(tape.outer),
-        np.zeros((size, 2)),
-    )
+    tape, slopes = system.tape, new_slopes(system.tape)
+    residuals = np.zeros((len(system.rows), 2))
+    form = MeanValueForm(np.zeros_like(tape.outer), residuals, slopes.gradients, system.rows)
+    return Workspace(slopes, new_preconditioner(system), np.zeros(tape.variable_count), form)
 
 
 class Newton:
-    """The step. Integers and fixed variables are parameters: it holds for every value of theirs."""
+    """The contractor. Integers and fixed variables are parameters: it holds for every value of theirs."""
 
     def __init__(self, system: System) -> None:
         self._system, self._workspace = system, new_workspace(system)
@@ -118,10 +102,11 @@ def _sweep(system: System, box: Array, workspace: Workspace) -> Sweep:
         if not precondition(system, block, workspace.slopes.gradients, workspace.guess):
             continue
         shares, sides = 0.0, 0
-        for place in range(system.column_starts[block], system.column_starts[block + 1]):
-            variable = system.columns[place]
+        equations, first = _equations(system, block), system.column_starts[block]
+        for place in range(system.column_starts[block + 1] - first):
+            variable = system.columns[first + place]
             x, centre = load(box, variable), exactly(workspace.centre[variable])
-            slope, rest = _solved_for(system, block, place, box, workspace)
+            slope, rest = solved_for(workspace.form, equations, workspace.guess.inverse[place], variable, box)
             step = factor_of(rest, slope, subtract(x, centre))
             narrower = step if is_empty(step) else intersect(x, add(centre, step))
             if is_empty(narrower):
@@ -136,40 +121,20 @@ def _sweep(system: System, box: Array, workspace: Workspace) -> Sweep:
 
 @kernel
 def _linearise(system: System, box: Array, workspace: Workspace) -> bool:
-    for variable in range(system.tape.variable_count):
+    tape, form = system.tape, workspace.form
+    for variable in range(tape.variable_count):
         workspace.centre[variable] = midpoint(load(box, variable))
-    return enclose_slopes(system.tape, box, workspace.slopes) and evaluate_at(
-        system.tape, workspace.centre, workspace.at_centre
-    )
+    if not (enclose_slopes(tape, box, workspace.slopes) and evaluate_at(tape, workspace.centre, form.centre)):
+        return False
+    for row in range(len(system.rows)):
+        node = system.rows[row]
+        store(form.residuals, row, subtract(load(tape.outer, node), load(form.centre, node)))
+    return True
 
 
 @kernel
-def _solved_for(
-    system: System, block: int, place: int, box: Array, workspace: Workspace
-) -> tuple[Interval, Interval]:
-    """A slope and a rest, with slope * (x - centre) = rest for the variable at this place of the columns."""
-    gradients, sums, rest = workspace.slopes.gradients, workspace.sums, ZERO
-    first = system.row_starts[block]
-    for row in range(first, system.row_starts[block + 1]):
-        node, weight = (
-            system.rows[row],
-            workspace.guess.inverse[place - system.column_starts[block], row - first],
-        )
-        if not 0.0 < abs(weight) < INFINITY:
-            continue
-        residual = subtract(load(system.tape.outer, node), load(workspace.at_centre, node))
-        rest = add(rest, scale(weight, residual))
-        for entry in range(gradients.starts[node], gradients.starts[node + 1]):
-            variable = gradients.variables[entry]
-            store(sums, variable, add(load(sums, variable), scale(weight, load(gradients.slopes, entry))))
-    own_slope = load(sums, system.columns[place])
-    store(sums, system.columns[place], ZERO)
-    for variable in range(system.tape.variable_count):
-        if not is_subset(load(sums, variable), ZERO):
-            offset = subtract(load(box, variable), exactly(workspace.centre[variable]))
-            rest = subtract(rest, multiply(load(sums, variable), offset))
-            store(sums, variable, ZERO)
-    return own_slope, rest
+def _equations(system: System, block: int) -> tuple[int, int]:
+    return system.row_starts[block], system.row_starts[block + 1]
 
 
 @kernel
@@ -193,22 +158,16 @@ def _isolate(system: System, box: Array, zero: Array, workspace: Workspace) -> b
             store(zero, variable, add(x, Interval(-margin, margin)))
         if not _linearise(system, zero, workspace):
             return False
-        if _maps_inside(system, zero, workspace):
+        if _all_map_inside(system, zero, workspace):
             return _narrow(system, zero, workspace) if len(system.rows) == len(system.columns) else True
     return False
 
 
 @kernel
-def _maps_inside(system: System, box: Array, workspace: Workspace) -> bool:
-    """Replaces each side by its image, wherever that lies."""
-    is_inside = True
+def _all_map_inside(system: System, box: Array, workspace: Workspace) -> bool:
+    is_inside, guess = True, workspace.guess
     for block in range(len(system.row_starts) - 1):
-        is_regular = precondition(system, block, workspace.slopes.gradients, workspace.guess)
-        for place in range(system.column_starts[block], system.column_starts[block + 1]):
-            variable, image = system.columns[place], ENTIRE
-            slope, rest = _solved_for(system, block, place, box, workspace)
-            if is_regular and is_bounded(slope) and not contains(slope, 0.0):
-                image = add(exactly(workspace.centre[variable]), divide(rest, slope))
-            is_inside &= box[variable, 0] < image.lower and image.upper < box[variable, 1]
-            store(box, variable, image)
+        precondition(system, block, workspace.slopes.gradients, guess)
+        unknowns = system.columns[system.column_starts[block] : system.column_starts[block + 1]]
+        is_inside &= maps_inside(workspace.form, _equations(system, block), guess.inverse, unknowns, box)
     return is_inside

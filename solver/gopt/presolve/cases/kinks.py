@@ -98,7 +98,7 @@ class _Chain:
 
 
 def _difference(graph: Graph, left: int, right: int) -> int:
-    """As one flat sum: a sum inside another would take a column of the LP."""
+    """Their difference as one flat sum: a sum inside another would take a column of the LP."""
     terms, constant, unopened = [], ZERO, [(ONE, left), (-ONE, right)]
     for factor, position in unopened:
         node = graph.nodes[position]

@@ -48,7 +48,7 @@ def _let_one_vanish(additions: Additions, sums: list[list[int]]) -> None:
 
 
 def _operands(graph: Graph, minimum: int) -> list[int]:
-    """With those of the minima within it."""
+    """The operands of a minimum, and of the minima within it."""
     found, seen = [minimum], {minimum}
     for position in found:
         if graph.nodes[position].operator is Operator.MIN:

@@ -30,7 +30,7 @@ def ordered(model: Model) -> Model | None:
 
 
 def ordered_pairs(model: Model) -> list[tuple[int, int]]:
-    """Without those that follow from two others."""
+    """Pairs of variables to put in order, without those that follow from two others."""
     pairs = list(_pairs(model))
     followers: dict[int, set[int]] = {leader: set() for leader, _ in pairs}
     for leader, follower in pairs:

@@ -4,8 +4,7 @@ Part of the point is pinned to exact values, and presolve works out in rationals
 were tight by construction then vanish or merge into equalities, and the usual proof does the rest.
 """
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -15,19 +14,18 @@ from gopt.model.problem import unreduced
 from gopt.presolve.budget import Budget
 from gopt.presolve.reduction import reduced
 from gopt.primal.candidates import Candidates
+from gopt.primal.proofs.pins import pinnings
 from gopt.primal.way_back import Witness, model_witness, witness_of
 from gopt.runtime.compiling import Array
-
-NEAR = 1e-9
-# Largest denominators, and how near x must be. The second is for double roots, which doubles miss by 1e-8.
-SIMPLE_VALUES = ((10**4, 1e-11), (100, 1e-6))
 
 
 def prove_degenerate(
     model: Model, x: Array, must_stop: Callable[[], object] = lambda: False
 ) -> Witness | None:
-    """Of a feasible point near x."""
+    """The witness of a feasible point near x, if one is found."""
     for pins in pinnings(model.variables, x.tolist()):
+        if not all(map(_is_admissible, pins, model.variables)):
+            continue
         variables = tuple(
             replace(variable, start=start) if pin is None else replace(variable, lower=pin, upper=pin)
             for variable, start, pin in zip(model.variables, x.tolist(), pins, strict=True)
@@ -43,31 +41,8 @@ def prove_degenerate(
     return None
 
 
-def pinnings(variables: Sequence[Variable], x: list[float]) -> Iterator[list[Fraction | None]]:
-    """The integers and the variables at a bound; then also those at a simple fraction."""
-    at_bounds = list(map(_forced_value, variables, x))
-    yield at_bounds
-    tried = [at_bounds]
-    for denominator, reach in SIMPLE_VALUES:
-        simple = [
-            _if_near(Fraction(value).limit_denominator(denominator), variable, value, reach)
-            if pin is None
-            else pin
-            for pin, variable, value in zip(at_bounds, variables, x, strict=True)
-        ]
-        if simple not in tried:
-            tried.append(simple)
-            yield simple
-
-
-def _forced_value(variable: Variable, value: float) -> Fraction | None:
-    if variable.integer:
-        return _if_near(Fraction(round(value)), variable, value)
-    bounds = (bound for bound in (variable.lower, variable.upper) if isinstance(bound, Fraction))
-    return next((bound for bound in bounds if _if_near(bound, variable, value) is not None), None)
-
-
-def _if_near(pin: Fraction, variable: Variable, value: float, reach: float = NEAR) -> Fraction | None:
-    """A pin must lie within the bounds that it replaces."""
-    is_near = abs(pin - Fraction(value)) <= reach * max(1.0, math.fabs(value))
-    return pin if is_near and variable.lower <= pin <= variable.upper else None
+def _is_admissible(pin: Fraction | None, variable: Variable) -> bool:
+    """A pin must be one of the values that the variable may take."""
+    if pin is None:
+        return True
+    return variable.lower <= pin <= variable.upper and (pin.denominator == 1 or not variable.integer)

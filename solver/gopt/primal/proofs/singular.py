@@ -16,7 +16,7 @@ MAX_OPERATIONS = 300  # in all rows: some are evaluated a few hundred times, in 
 
 
 def prove_singular(model: Model, point: Array) -> Witness | None:
-    """Of a feasible point near this one."""
+    """The witness of a feasible point near this one, if one is found."""
     rows = [row for row in model.constraints if not row.implied]
     sizes = (len(model.graph.reachable([row.body])) for row in rows)
     if any(total > MAX_OPERATIONS for total in itertools.accumulate(sizes)):

@@ -17,7 +17,7 @@ from gopt.checking.proof.text import Refusal, end, lines_of
 from gopt.errors import InputError
 from gopt.files import AnyPath, replacing, spare_name
 from gopt.runtime.precision import working_precision
-from gopt.search.certifying.notebook import Write
+from gopt.search.certifying.writer import Write
 
 
 class Strength(NamedTuple):

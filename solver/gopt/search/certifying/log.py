@@ -17,7 +17,7 @@ NO_NUMBERS = (0.0, 0.0, 0.0, 0.0)
 
 
 class Rule(IntEnum):
-    """As a certificate names them. Those from SUM on make a row."""
+    """The rules of inference, as a certificate names them. Those from SUM on make a row."""
 
     IMAGE = auto()
     TRIM = auto()
@@ -71,7 +71,7 @@ def is_open(log: Log) -> bool:
 
 @inline_kernel
 def use_step(log: Log, step: int, multiplier: float) -> None:
-    """For the next step."""
+    """Makes an earlier step a premise of the next."""
     header = log.header[0]
     if step != NO_STEP:
         log.uses[header.uses].step, log.uses[header.uses].multiplier = step, multiplier

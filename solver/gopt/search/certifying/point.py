@@ -31,7 +31,7 @@ from gopt.model.model import Variable
 from gopt.model.operators import Operator
 from gopt.presolve.budget import Budget, GivenUp
 from gopt.primal import way_back
-from gopt.primal.proofs.degenerate import pinnings
+from gopt.primal.proofs.pins import pinnings
 
 ROUNDS, NEWTON_STEPS = 8, 7
 LEAST_PIVOT = 1e-9  # relative to its row: a smaller one means that the row depends on the others
@@ -60,7 +60,7 @@ class ProvedPoint(NamedTuple):
 
 
 def proved_point(statement: Statement, x: list[float], ceiling: float, budget: Budget) -> ProvedPoint | None:
-    """One near x, whose objective is at most the ceiling."""
+    """A proved point near x, whose objective is at most the ceiling."""
     start = list(map(to_end, x))
     for pins in _pins(statement, x):
         with (

@@ -19,10 +19,10 @@ from gopt.result import Result, Status
 from gopt.runtime.precision import working_precision
 from gopt.search.certifying.blocks import BlockProof
 from gopt.search.certifying.destination import Destination, Strength, compressing
-from gopt.search.certifying.notebook import Notebook
 from gopt.search.certifying.point import proved_point
 from gopt.search.certifying.restating import Restatement
-from gopt.search.certifying.tree import Tree
+from gopt.search.certifying.tree import ProofSearch
+from gopt.search.certifying.writer import ProofWriter
 from gopt.search.giving_up import PATIENCE
 from gopt.search.loop import GRACE_SECONDS, Search
 from gopt.search.memory import capacity
@@ -88,11 +88,11 @@ class _CertifiedSolve:
     def _write(self, file: BinaryIO, statement: Statement, search: Search, found: Result) -> Strength:
         best = None if found.x is None else search.run.incumbent.best
         with working_precision(BITS), compressing(file) as write:
-            notebook = Notebook(statement, write)
-            has_point = best is not None and self._certify_point(notebook, best)
-            self._certify_bound(notebook, min(search.lower, self._bound_that_concludes()))
-        self._lower = min(search.lower, notebook.bound)  # only the first search allows for rounded data
-        return Strength(notebook.facts.least(statement.objective), has_point)
+            writer = ProofWriter(statement, write)
+            has_point = best is not None and self._certify_point(writer, best)
+            self._certify_bound(writer, min(search.lower, self._bound_that_concludes()))
+        self._lower = min(search.lower, writer.bound)  # only the first search allows for rounded data
+        return Strength(writer.facts.least(statement.objective), has_point)
 
     def _result(self, search: Search, found: Result) -> Result:
         run, first = self._run, search.run
@@ -109,7 +109,7 @@ class _CertifiedSolve:
         return replace(result, seconds=self._seconds + result.seconds)
 
     def _report(self, result: Result) -> None:
-        """With the far bound that has been certified so far."""
+        """Reports progress, with the far bound that has been certified so far."""
         if self._progress:
             near = -result.lower if self._model.maximize else result.upper
             far = min(self._lower, near)
@@ -117,17 +117,15 @@ class _CertifiedSolve:
             result = replace(result, upper=-far) if self._model.maximize else replace(result, lower=far)
             self._progress(replace(result, gap=gap, seconds=self._seconds + result.seconds))
 
-    def _certify_point(self, notebook: Notebook, best: Point) -> bool:
+    def _certify_point(self, writer: ProofWriter, best: Point) -> bool:
         """Whether the certificate has got a point. If not, a tolerance point may stand in the result."""
         run = self._run
         allowance = run.goal.usable_allowance(best.value)
         budget = Budget(lambda: run.interruption() and run.seconds > GRACE_SECONDS)
-        found = proved_point(
-            notebook.statement, best.x.tolist(), best.value + POINT_SHARE * allowance, budget
-        )
+        found = proved_point(writer.statement, best.x.tolist(), best.value + POINT_SHARE * allowance, budget)
         point = found and judged_as_proved(run.problem, found.in_doubles(), ROUNDING_SHARE * allowance)
         if found and point:
-            notebook.write(found.lines())
+            writer.write(found.lines())
             run.incumbent.adopt(point)
             return True
         if best.proved:
@@ -144,15 +142,15 @@ class _CertifiedSolve:
         bound = value - TARGET_SHARE * run.goal.allowance(value)
         return min(run.goal.cutoff, bound if run.conclusion(bound) else value)
 
-    def _certify_bound(self, notebook: Notebook, target: float) -> None:
-        if notebook.bound >= target:
+    def _certify_bound(self, writer: ProofWriter, target: float) -> None:
+        if writer.bound >= target:
             return
-        best, restated = self._run.incumbent.best, Restatement(notebook, Budget(self._run.interruption))
-        if notebook.bound < target and best and self._run.boxes >= BOXES_BEFORE_BLOCKS:
-            BlockProof(notebook, self._may_hold, self._grow).attempt(restated.model, best.x, target)
-        if notebook.bound < target:
-            self._grow(Tree(notebook, restated.model, restated.names, target), is_objective=True)
-            notebook.equate(notebook.statement.objective, restated.names[restated.model.objective])
+        best, restated = self._run.incumbent.best, Restatement(writer, Budget(self._run.interruption))
+        if writer.bound < target and best and self._run.boxes >= BOXES_BEFORE_BLOCKS:
+            BlockProof(writer, self._may_hold, self._grow).attempt(restated.model, best.x, target)
+        if writer.bound < target:
+            self._grow(ProofSearch(writer, restated.model, restated.names, target), is_objective=True)
+            writer.equate(writer.statement.objective, restated.names[restated.model.objective])
 
     def _may_hold(self, model: Model, bound: float) -> bool:
         """Whether a short search of a part of the model finds no point below a bound."""
@@ -163,7 +161,7 @@ class _CertifiedSolve:
         run.boxes += result.boxes
         return result.upper >= bound
 
-    def _grow(self, tree: Tree, is_objective: bool = False) -> None:
+    def _grow(self, tree: ProofSearch, is_objective: bool = False) -> None:
         """The first box is searched even after a stop, so that there is some bound."""
         run, most_open, first_box = self._run, capacity(self._options, tree.bytes_a_box), self._run.boxes
         self._reason = None

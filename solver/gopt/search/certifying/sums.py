@@ -13,12 +13,12 @@ from fractions import Fraction
 from gopt.model.graph import ONE, Graph, Node
 from gopt.model.model import Constraint, Model
 from gopt.model.operators import Operator
-from gopt.search.certifying.notebook import Names, Notebook
+from gopt.search.certifying.writer import Names, ProofWriter
 
 MOST_WIDTH = Fraction(4, 5)  # of the second form, against the first
 
 
-def with_tied_sums(model: Model, notebook: Notebook, names: Names) -> Model:
+def with_tied_sums(model: Model, writer: ProofWriter, names: Names) -> Model:
     graph, rows = model.graph, list(model.constraints)
     equalities = defaultdict(list)  # by their first term
     for row in model.constraints:
@@ -30,14 +30,14 @@ def with_tied_sums(model: Model, notebook: Notebook, names: Names) -> Model:
         for equality in candidates:
             if multiple := _best_multiple(graph.nodes[total], graph.nodes[equality]):
                 tie = _tie(graph, total, equality, multiple)
-                notebook.equate(names[tie], names[graph.linear([(multiple, equality)])])
-                rows.append(Constraint("tie", tie, *notebook.range_of(names[tie]), implied=True))
+                writer.equate(names[tie], names[graph.linear([(multiple, equality)])])
+                rows.append(Constraint("tie", tie, *writer.range_of(names[tie]), implied=True))
                 break
     return replace(model, constraints=tuple(rows))
 
 
 def _inner_sums(model: Model) -> Iterator[int]:
-    """Those that are the argument of a nonlinear operation."""
+    """The sums that are the argument of a nonlinear operation."""
     nodes = model.graph.nodes
     used = model.graph.reachable([model.objective, *(row.body for row in model.constraints)])
     inner = {

@@ -16,9 +16,9 @@ from gopt.model.operators import Operator
 from gopt.model.tape import arguments_of, record, recorded_positions
 from gopt.runtime.compiling import Array
 from gopt.search.certifying.log import NO_STEP, clear, mark_needed, needed_lines, word_for
-from gopt.search.certifying.notebook import Names, Notebook
 from gopt.search.certifying.propagation import propagate
 from gopt.search.certifying.relaxation import Relaxation
+from gopt.search.certifying.writer import Names, ProofWriter
 
 PASSES, ROOT_PASSES = 3, 12
 BACKWARD_GAIN = 0.1
@@ -31,13 +31,13 @@ class OpenBox(NamedTuple):
     kept_ranges: bytes
 
 
-class Tree:
+class ProofSearch:
     """Proves that a model's objective is at least `target`, or as much as it can."""
 
-    def __init__(self, notebook: Notebook, model: Model, names: Names, target: float) -> None:
-        self._notebook, self._target = notebook, target
+    def __init__(self, writer: ProofWriter, model: Model, names: Names, target: float) -> None:
+        self._writer, self._target = writer, target
         self._names = [names[position] for position in recorded_positions(model)]
-        self._tape = tape = record(with_known_limits(model, notebook, names))[0]
+        self._tape = tape = record(with_known_limits(model, writer, names))[0]
         tape.outer[tape.objective, 1] = min(target, tape.outer[tape.objective, 1])
         used = {tape.objective, *itertools.chain(*arguments_of(tape))}
         unused = [variable for variable in range(tape.variable_count) if variable not in used]
@@ -50,7 +50,7 @@ class Tree:
         self._opened = 0
         self._thin = math.inf  # the least bound of a box that cannot be split
         kept = " ".join(str(self._names[node]) for node in self._kept)
-        notebook.write([f"prove {self._names[tape.objective]} {word_for(target)} {kept}\n"])
+        writer.write([f"prove {self._names[tape.objective]} {word_for(target)} {kept}\n"])
         self._push(tape.outer)
 
     @property
@@ -76,14 +76,14 @@ class Tree:
         clear(log)
         self._narrow(ranges, is_root=number == 0)
         mark_needed(log, self._kept)
-        self._notebook.write([f"box {number}\n", *needed_lines(log, self._names)])
+        self._writer.write([f"box {number}\n", *needed_lines(log, self._names)])
         if log.header[0]["closing"] == NO_STEP:
             self._branch(ranges)
 
     def close(self) -> None:
-        self._notebook.write([f"qed {word_for(self.bound)}\n"])
+        self._writer.write([f"qed {word_for(self.bound)}\n"])
         goal = self._names[self._tape.objective]
-        self._notebook.facts.box.narrow(goal, Interval(to_end(self.bound), INFINITY))
+        self._writer.facts.box.narrow(goal, Interval(to_end(self.bound), INFINITY))
 
     def _narrow(self, ranges: Array, is_root: bool) -> None:
         tape, log, batch = self._tape, self._relaxation.log, self._batch
@@ -101,12 +101,12 @@ class Tree:
     def _branch(self, ranges: Array) -> None:
         bound = float(ranges[self._tape.objective, 0])
         if (split := self._split(ranges, bound)) is None:
-            self._notebook.write(["leave\n"])
+            self._writer.write(["leave\n"])
             self._opened += 1
             self._thin = min(self._thin, bound)
             return
         node, at = split
-        self._notebook.write([f"split {self._names[node]} {word_for(at)}\n"])
+        self._writer.write([f"split {self._names[node]} {word_for(at)}\n"])
         low, high = ranges[node].tolist()
         is_whole = self._tape.nodes["integer"][node]
         for half in ((low, math.floor(at) if is_whole else at), (math.ceil(at) if is_whole else at, high)):
@@ -131,15 +131,13 @@ class Tree:
         self._opened += 1
 
 
-def with_known_limits(model: Model, notebook: Notebook, names: Names) -> Model:
+def with_known_limits(model: Model, writer: ProofWriter, names: Names) -> Model:
     variables, rows = [], []
     for index, variable in enumerate(model.variables):
         leaf = names[model.graph.variable(index)]
-        lower, upper = notebook.range_of(leaf)
-        variables.append(
-            replace(variable, lower=lower, upper=upper, integer=notebook.facts.box.is_whole[leaf])
-        )
+        lower, upper = writer.range_of(leaf)
+        variables.append(replace(variable, lower=lower, upper=upper, integer=writer.facts.box.is_whole[leaf]))
     for row in model.constraints:
-        lower, upper = notebook.range_of(names[row.body])
+        lower, upper = writer.range_of(names[row.body])
         rows.append(replace(row, lower=lower, upper=upper))
     return replace(model, variables=tuple(variables), constraints=tuple(rows))

@@ -57,7 +57,7 @@ def basis_of(rows: Matrix, costs: Array) -> Basis | None:
 
 
 def _solved(costs: Array, upper: Array, matrix: Matrix, lower_sides: Array, upper_sides: Array) -> Any | None:
-    """Over columns that are not negative."""
+    """HiGHS, after it has solved this LP over columns that are not negative. None if it failed."""
     limit = 100 + ITERATIONS_A_ROW * len(lower_sides)
     solver = new_solver(
         {"output_flag": False, "presolve": "off", "solver": "simplex", "simplex_iteration_limit": limit}

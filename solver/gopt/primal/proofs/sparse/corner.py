@@ -1,4 +1,7 @@
-"""A point while it is made ready for a proof: which of its variables are pinned, and which rows are tight."""
+"""A point while it is made ready for a proof: which of its variables are pinned, and which rows are tight.
+
+Nothing here is trusted.
+"""
 
 from fractions import Fraction
 
@@ -6,12 +9,12 @@ import numpy as np
 
 from gopt.model.doubles import enclose
 from gopt.model.graph import bits
-from gopt.model.problem import Problem
 from gopt.numerics.evaluation import evaluate
-from gopt.numerics.gradients import enclose_gradients, new_gradients
+from gopt.numerics.gradients import enclose_gradients
 from gopt.primal.exact_values import middles
-from gopt.primal.proofs.sparse.exact_rows import ExactModel, ExactRows
+from gopt.primal.proofs.sparse.exact_rows import ExactRows
 from gopt.primal.proofs.sparse.libraries import sparse
+from gopt.primal.proofs.sparse.verification import ModelRows
 from gopt.runtime.compiling import Array
 
 LOWER, UPPER = 0, 1
@@ -19,35 +22,18 @@ MAX_PIN_BITS = 400
 MAX_PIN_MOVE = 1e-4  # relative
 
 
-class Rows:
-    """The bounds, then the constraints. Implied rows are left out."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.tape, self.exact = problem.tape, ExactModel(problem)
-        self.gradients = new_gradients(problem.tape)
-        self.nodes = np.array(sorted(self.exact.limits), np.int64)
-        self.limits = [self.exact.limits[node] for node in self.nodes.tolist()]
-        self.sides = np.array([list(map(enclose, each)) for each in self.limits]).reshape(-1, 2, 2)
-        self.is_equality = np.array([lower == upper for lower, upper in self.limits], np.bool_)
-        self.are_crossed = any(low > high or low == np.inf or high == -np.inf for low, high in self.limits)
-        lengths = np.diff(self.gradients.starts)[self.nodes]
-        self.starts = np.concatenate([[0], np.cumsum(lengths)])
-        shifts = np.repeat(self.gradients.starts[self.nodes] - self.starts[:-1], lengths)
-        self.entries = np.arange(self.starts[-1]) + shifts  # of the gradients
-
-    def side(self, row: int, end: int) -> Fraction:
-        """A finite one."""
-        return Fraction(self.limits[row][end])
-
-
 class Corner:
     """Variables are measured in `sizes`, and each row by its largest slope in those units."""
 
-    def __init__(self, rows: Rows, point: Array) -> None:
+    def __init__(self, rows: ModelRows, point: Array) -> None:
         self.rows, self.exact = rows, ExactRows(rows.exact)
         self.box = np.stack([point, point], axis=1)  # a pin that no double equals has a side of one ulp
         self.is_free = np.ones(len(point), np.bool_)
         self.ranges = rows.tape.outer.copy()
+        lengths = np.diff(rows.gradients.starts)[rows.nodes]
+        self._starts = np.concatenate([[0], np.cumsum(lengths)])  # of the rows of the Jacobian
+        shifts = np.repeat(rows.gradients.starts[rows.nodes] - self._starts[:-1], lengths)
+        self._entries = np.arange(self._starts[-1]) + shifts  # their places among the gradients
         with np.errstate(over="ignore"):
             widths = np.diff(rows.tape.outer[: len(point)])[:, 0]
         self.sizes = np.clip(widths, 1e-6, np.maximum(1.0, np.abs(point)))
@@ -68,16 +54,16 @@ class Corner:
         if not self.evaluate():
             return False
         enclose_gradients(rows.tape, self.ranges, rows.gradients)
-        slopes, columns = rows.gradients.slopes[rows.entries], rows.gradients.variables[rows.entries]
+        slopes, columns = rows.gradients.slopes[self._entries], rows.gradients.variables[self._entries]
         has_sign = (slopes[:, 0] > 0) | (slopes[:, 1] < 0)
         is_usable = self.is_free[columns] & has_sign & (np.abs(slopes) < 1e100).all(axis=1)
         values = np.where(is_usable, middles(slopes), 0.0) * self.sizes[columns]
-        owners = np.repeat(np.arange(len(rows.nodes)), np.diff(rows.starts))
+        owners = np.repeat(np.arange(len(rows.nodes)), np.diff(self._starts))
         self.lengths = np.zeros(len(rows.nodes))
         np.maximum.at(self.lengths, owners, np.abs(values))
         self.lengths[self.lengths < 1e-100] = 1.0
         self.jacobian = sparse().csr_array(
-            (values / self.lengths[owners], columns, rows.starts.copy()), (len(rows.nodes), len(self.box))
+            (values / self.lengths[owners], columns, self._starts.copy()), (len(rows.nodes), len(self.box))
         )
         self.jacobian.eliminate_zeros()
         levels = middles(self.ranges[rows.nodes])
@@ -88,19 +74,19 @@ class Corner:
         return True
 
     def moving_variables(self) -> Array:
-        """How many each row has."""
+        """For each row, the number of free variables that it has a slope in."""
         return np.diff(self.jacobian.indptr)
 
     def pin_solutions(self, singletons: Array) -> bool:
-        """Of those rows that are linear in their one variable, at their nearer end. False if none is."""
+        """Pins the one variable of each linear row to meet its nearer end. False if no row is linear."""
         pins: dict[int, Fraction] = {}
         for row in singletons.tolist():
             variable = int(self.jacobian.indices[self.jacobian.indptr[row]])
             if variable in pins or not abs(self.rooms[row]) < MAX_PIN_MOVE:
                 continue
             equation = self.exact.equation(int(self.rows.nodes[row]), self.rows.side(row, self.ends[row]))
-            if equation.keys() - {()} == {(variable,)}:
-                value = -equation.get((), 0) / equation[variable,]
+            if equation.keys() - {()} == {term := ((variable, 1),)}:
+                value = -equation.get((), 0) / equation[term]
                 if bits(value) <= MAX_PIN_BITS:
                     pins[variable] = value
         self.pin(pins)

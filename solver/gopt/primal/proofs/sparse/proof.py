@@ -1,8 +1,8 @@
 """Proof that a feasible point exists beside a nearly feasible one, on a sparse model.
 
 Integers, and what the tight rows then force, are pinned to exact values. The point moves inside every
-inequality that has an inside. The other tight rows are held as equations, and Krawczyk's test solves an
-independent set of them. Each row that is not in that set must then hold in intervals, or in exact rationals.
+inequality that has an inside. The other tight rows are held as equations, and an independent set of them is
+chosen. All that is a proposal, which `verification.py` checks.
 """
 
 from collections.abc import Callable, Iterable
@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from gopt.model.problem import Problem
+from gopt.presolve.polynomial import Polynomial, degree
 from gopt.primal.exact_values import middles
 from gopt.primal.proofs.sparse.choices import Basis, basis_of, inward
-from gopt.primal.proofs.sparse.corner import UPPER, Corner, Rows
-from gopt.primal.proofs.sparse.exact_rows import Elimination, Polynomial, value_of
-from gopt.primal.proofs.sparse.krawczyk import Square, box_with_zero
+from gopt.primal.proofs.sparse.corner import UPPER, Corner
+from gopt.primal.proofs.sparse.exact_rows import eliminated
 from gopt.primal.proofs.sparse.libraries import factorised, sparse
+from gopt.primal.proofs.sparse.verification import ModelRows, Proposal, Verdict, verify
 from gopt.primal.way_back import Witness
 from gopt.runtime.compiling import Array
 
@@ -34,7 +35,7 @@ MAX_EQUATIONS = 12_000  # the test's work grows with their square
 
 class SparseProof:
     def __init__(self, problem: Problem) -> None:
-        self._rows = Rows(problem)
+        self._rows = ModelRows(problem)
         self.work = 0.0  # roughly in milliseconds
 
     def __call__(self, point: Array, must_stop: Callable[[], object] = lambda: False) -> Witness | None:
@@ -44,18 +45,18 @@ class SparseProof:
         retries = MAX_RETRIES
         for tight, snap in REACHES:
             attempt, pins = _Attempt(self._rows, point, {}), dict[int, Fraction]()
-            witness = self._made(attempt, tight, snap)
+            witness = self._counted(attempt, tight, snap)
             # With a factor pinned, a product is linear, and elimination sees more of what is redundant.
             while not witness and attempt.obstacles and retries and not must_stop():
                 retries, inside = retries - 1, attempt.point
                 pins |= {each: _simple_fraction(inside[each]) for each in attempt.obstacles}
                 attempt = _Attempt(self._rows, inside, pins)
-                witness = self._made(attempt, RETRY_REACH, RETRY_REACH)
+                witness = self._counted(attempt, RETRY_REACH, RETRY_REACH)
             if witness or must_stop():
                 return witness
         return None
 
-    def _made(self, attempt: "_Attempt", tight: float, snap: float) -> Witness | None:
+    def _counted(self, attempt: "_Attempt", tight: float, snap: float) -> Witness | None:
         with np.errstate(all="ignore"):
             witness = attempt.witness(tight, snap)
         self.work += attempt.work()
@@ -69,14 +70,14 @@ def _simple_fraction(value: float) -> Fraction:
 
 
 class _Attempt:
-    def __init__(self, rows: Rows, point: Array, pins: dict[int, Fraction]) -> None:
+    def __init__(self, rows: ModelRows, point: Array, pins: dict[int, Fraction]) -> None:
         tape, self._rows = rows.tape, rows
         is_integer = tape.nodes["integer"][: len(point)]
         self._corner = Corner(rows, np.clip(point, *tape.outer[: len(point)].T))
         self._corner.pin({each: Fraction(round(point[each])) for each in np.flatnonzero(is_integer).tolist()})
         self._corner.pin(pins)
         self.obstacles: set[int] = set()  # factors of the products that kept a row from following exactly
-        self._is_held = rows.is_equality.copy()
+        self._is_held = np.array([lower == upper for lower, upper in rows.limits], np.bool_)
         self._premises = np.zeros(0, np.int64)  # the rows from which the redundant ones may follow
         self._needs_room = np.zeros_like(self._is_held)
         self._exact_work = 0
@@ -96,36 +97,32 @@ class _Attempt:
         if (found := self._independent_rows()) is None:
             return None
         solved, pivots, factors = found
-        system = Square(self._rows.nodes[solved], self._rows.sides[solved, corner.ends[solved]], pivots)
         start = corner.box.copy()
-        for margin in MARGINS if direction.any() else MARGINS[:1]:
+
+        def move_inside(margin: float) -> bool:
             corner.box = start + (margin * direction * corner.sizes)[:, np.newaxis]
-            if not self._project(system, corner.lengths[solved], factors):
+            return self._project(solved, pivots, factors)
+
+        for margin in MARGINS if direction.any() else MARGINS[:1]:
+            if not move_inside(margin) or (self._rows.unverified(corner.ranges) & self._needs_room).any():
                 continue
-            if (self._unverified_rows() & self._needs_room).any():
+            verdict = self._verdict(solved, pivots, factors)
+            self._exact_work += verdict.work
+            if not verdict.has_root or verdict.lacks_room:
                 continue
-            if not self._enclose(system, solved, factors):
-                continue
-            is_open = self._unverified_rows()
-            is_open[solved] = False
-            if (is_open & self._needs_room).any():
-                continue
-            value = float(corner.ranges[self._rows.tape.objective, 1])
-            if value < np.inf and self._follow_exactly(np.flatnonzero(is_open), solved):
-                return Witness(middles(corner.box), corner.box, value)
-            if self.obstacles:  # the retry needs room for the rounding of its pins
-                corner.box = start + (max(margin, RETRY_MARGIN) * direction * corner.sizes)[:, np.newaxis]
-                if not self._project(system, corner.lengths[solved], factors):
-                    self.obstacles = set()
-            return None
+            # A retry needs room for the rounding of its pins.
+            if verdict.remainders and move_inside(max(margin, RETRY_MARGIN)):
+                premises = self._rows.equations(corner.exact, self._premises, corner.ends)
+                self.obstacles = self._factors(verdict.remainders) or set(sorted(self._factors(premises))[:1])
+            return verdict.witness
         return None
 
     def _pin_bounds(self, snap: float) -> None:
-        """Before the first evaluation, since the model may be undefined just beyond a bound."""
+        """Pins the variables at a bound. It comes first, since the model may be undefined just beyond."""
         rows, corner = self._rows, self._corner
         size = len(corner.box)
         distances = np.abs(rows.sides[:size, :, 0] - corner.box)
-        is_met = corner.is_free & (rows.is_equality[:size] | (distances.min(axis=1) <= snap * corner.sizes))
+        is_met = corner.is_free & (self._is_held[:size] | (distances.min(axis=1) <= snap * corner.sizes))
         is_met &= np.isfinite(distances).any(axis=1)
         ends = distances.argmin(axis=1)
         corner.pin({each: rows.side(each, ends[each]) for each in np.flatnonzero(is_met).tolist()})
@@ -170,8 +167,9 @@ class _Attempt:
             involved = np.union1d(
                 held[basis.is_independent][np.abs(weights) > 1e-11], held[~basis.is_independent]
             )
-            redundant = involved[self._elimination(involved).redundant]
-            self._premises, held = involved, np.setdiff1d(held, redundant)
+            echelon, redundant = eliminated(self._rows.equations(corner.exact, involved, corner.ends))
+            self._exact_work += echelon.work
+            self._premises, held = involved, np.setdiff1d(held, involved[redundant])
             if (found := self._factorised(held)) is None:
                 return None
             basis, factors = found
@@ -187,69 +185,46 @@ class _Attempt:
         factors = factorised(corner.jacobian[held[basis.is_independent]][:, basis.columns])
         return None if factors is None else (basis, factors)
 
-    def _project(self, system: Square, lengths: Array, factors: Any) -> bool:
+    def _project(self, solved: Array, pivots: Array, factors: Any) -> bool:
         """Newton's steps with one Jacobian. Leaves the point evaluated."""
         corner, previous = self._corner, np.inf
-        for _ in range(MAX_NEWTON_STEPS if len(system.nodes) else 0):
+        nodes, targets = self._rows.nodes[solved], middles(self._rows.sides[solved, corner.ends[solved]])
+        for _ in range(MAX_NEWTON_STEPS if len(solved) else 0):
             if not corner.evaluate():
                 return False
-            step = factors.solve((middles(system.targets) - middles(corner.ranges[system.nodes])) / lengths)
+            step = factors.solve((targets - middles(corner.ranges[nodes])) / corner.lengths[solved])
             if not 0 < np.abs(step).max() < 0.5 * previous:
                 break
             previous = np.abs(step).max()
-            corner.box[system.pivots] += (step * corner.sizes[system.pivots])[:, np.newaxis]
+            corner.box[pivots] += (step * corner.sizes[pivots])[:, np.newaxis]
         return bool(np.isfinite(corner.box).all()) and corner.evaluate()
 
-    def _enclose(self, system: Square, solved: Array, factors: Any) -> bool:
-        """Widens the box until it holds a solution of the system. Leaves it evaluated."""
-        corner, rows = self._corner, self._rows
-        if not len(solved):
-            return True
-        if not corner.is_free[system.pivots].all():
-            return False
-        sizes, point = corner.sizes[system.pivots], corner.box[system.pivots]
-        rooms = np.abs(rows.sides[system.pivots, :, 0] - point).min(axis=1)
+    def _verdict(self, solved: Array, pivots: Array, factors: Any) -> Verdict:
+        """Proposes boxes of several sizes, until one holds a root."""
+        corner, point, sizes = self._corner, self.point, self._corner.sizes[pivots]
+        rooms = np.abs(self._rows.sides[pivots, :, 0] - corner.box[pivots]).min(axis=1)
+        largest = np.where(rooms > 0, rooms / 4, np.inf)  # the model may be undefined beyond a bound
 
         def times_inverse(identity: Array) -> Array:
             return factors.solve((identity * sizes).T, "T").T / corner.lengths[solved]
 
         for radius in RADII:
-            # The model may be undefined beyond a bound.
-            radii = np.minimum(
-                radius * np.maximum(sizes, np.abs(point[:, 0])), np.where(rooms > 0, rooms / 4, np.inf)
+            proposal = Proposal(
+                point=point,
+                exact=corner.exact,
+                ends=corner.ends,
+                solved=solved,
+                pivots=pivots,
+                radii=np.minimum(radius * np.maximum(sizes, np.abs(point[pivots])), largest),
+                times_inverse=times_inverse,
+                premises=self._premises,
+                needs_room=self._needs_room,
             )
-            box = box_with_zero(rows.tape, rows.gradients, corner.box, system, times_inverse, radii)
-            if box is not None:
-                corner.box = box
-                return corner.evaluate()
-        return False
-
-    def _unverified_rows(self) -> Array:
-        ranges, limits = self._corner.ranges[self._rows.nodes], self._rows.tape.inner[self._rows.nodes]
-        return ~((limits[:, 0] <= ranges[:, 0]) & (ranges[:, 1] <= limits[:, 1]))
-
-    def _follow_exactly(self, open_rows: Array, solved: Array) -> bool:
-        """Whether these rows hold wherever the solved ones are met."""
-        exact, nodes = self._corner.exact, self._rows.nodes[open_rows].tolist()
-        elimination = self._elimination(np.intersect1d(self._premises, solved))
-        remainders = [elimination.reduced(exact.polynomial(node)) for node in nodes]
-        if unsettled := [remainder for remainder in remainders if value_of(remainder) is None]:
-            premises = map(self._equation, self._premises.tolist())
-            self.obstacles = self._factors(unsettled) or set(sorted(self._factors(premises))[:1])
-        return all(map(self._rows.exact.allows, nodes, map(value_of, remainders)))
+            if (verdict := verify(self._rows, proposal)).has_root:
+                break
+        return verdict
 
     def _factors(self, polynomials: Iterable[Polynomial]) -> set[int]:
         """From each polynomial, one variable of a product."""
-        size = len(self._corner.box)
-        firsts = ([each[0] for each in row if len(each) > 1 and each[0] < size] for row in polynomials)
-        return {min(variables) for variables in firsts if variables}
-
-    def _elimination(self, held: Array) -> Elimination:
-        elimination = Elimination([self._equation(row) for row in held.tolist()])
-        self._exact_work += elimination.work
-        return elimination
-
-    def _equation(self, row: int) -> Polynomial:
-        return self._corner.exact.equation(
-            int(self._rows.nodes[row]), self._rows.side(row, self._corner.ends[row])
-        )
+        firsts = (min((each[0][0] for each in row if degree(each) > 1), default=None) for row in polynomials)
+        return {atom for atom in firsts if atom is not None and atom < len(self._corner.box)}

@@ -13,7 +13,7 @@ from gopt.model.model import Bound
 Write = Callable[[Iterable[str]], None]
 
 
-class Notebook:
+class ProofWriter:
     """A node or an identity that the checker would refuse raises its Refusal here, and is not written."""
 
     def __init__(self, statement: Statement, write: Write) -> None:
@@ -23,7 +23,7 @@ class Notebook:
 
     @property
     def bound(self) -> float:
-        """On the objective, from what is written so far."""
+        """The lower bound on the objective that follows from what is written so far."""
         return enclose(from_end(self.facts.least(self.statement.objective)))[0]
 
     def node(self, operation: Operation) -> int:
@@ -49,8 +49,8 @@ class Notebook:
 class Names:
     """The certificate's node for each expression of a graph, whose variables stand for the nodes `leaves`."""
 
-    def __init__(self, notebook: Notebook, graph: Graph, leaves: Sequence[int]) -> None:
-        self._notebook, self._graph = notebook, graph
+    def __init__(self, writer: ProofWriter, graph: Graph, leaves: Sequence[int]) -> None:
+        self._writer, self._graph = writer, graph
         self._names = {graph.variable(index): leaf for index, leaf in enumerate(leaves)}
 
     def __getitem__(self, expression: int) -> int:
@@ -59,5 +59,5 @@ class Names:
                 if position not in self._names:
                     node = self._graph.nodes[position]
                     arguments = [self._names[argument] for argument in node.arguments]
-                    self._names[position] = self._notebook.node(operation_of(node, arguments))
+                    self._names[position] = self._writer.node(operation_of(node, arguments))
         return self._names[expression]
