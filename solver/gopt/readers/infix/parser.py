@@ -1,7 +1,7 @@
 """A Pratt parser of expressions. A language adds its statements in a subclass."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum, auto
 
@@ -93,10 +93,11 @@ class ExpressionParser:
             return Call(name, self.list_until(")"))
         return Reference(name, self.list_until("]") if self.accept("[") else [])
 
-    def list_until(self, closing: str) -> list[Expression]:
-        items = [self.nested()]
+    def list_until(self, closing: str, item: Callable[[], Expression] | None = None) -> list[Expression]:
+        item = item or self.nested
+        items = [item()]
         while self.accept(","):
-            items.append(self.nested())
+            items.append(item())
         self.expect(closing)
         return items
 

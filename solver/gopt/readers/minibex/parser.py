@@ -55,7 +55,8 @@ class MinibexParser(AlgebraParser):
             if mark.text == "'":
                 operand = syntax.Transposed(mark, operand)
             else:
-                operand = syntax.Indexed(mark, operand, self._subscripts(")" if mark.text == "(" else "]"))
+                closing = ")" if mark.text == "(" else "]"
+                operand = syntax.Indexed(mark, operand, self.list_until(closing, self._subscript))
         return operand
 
     def named_operand(self, name: Token) -> Expression:
@@ -69,7 +70,7 @@ class MinibexParser(AlgebraParser):
             return syntax.Sum(name, counter, term, self._steps - before)
         self._steps += self._steps_of_function.get(name.text, 0)
         self._has_met_diff |= name.text == "diff"
-        return Call(name, self._subscripts(")"))
+        return Call(name, self.list_until(")", self._subscript))
 
     def _primary(self) -> Expression:
         if self.accept("("):
@@ -102,13 +103,6 @@ class MinibexParser(AlgebraParser):
             infinity = Reference(token._replace(kind="name", text="oo"), [])
             return infinity if value > 0 else Signed(token._replace(text="-"), infinity)
         return Number(token, as_printed(Fraction(value)))
-
-    def _subscripts(self, closing: str) -> list[Expression]:
-        subscripts = [self._subscript()]
-        while self.accept(","):
-            subscripts.append(self._subscript())
-        self.expect(closing)
-        return subscripts
 
     def _subscript(self) -> Expression:
         if colon := self.accept(":"):
