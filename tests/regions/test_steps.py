@@ -9,7 +9,7 @@ import gopt
 from gopt.bounding.contractors import slicing
 from gopt.bounding.contractors.affine_hull import AffineHull
 from gopt.model.batch import DISCARDED, new_batch
-from gopt.numerics.newton.blocks import Block, triangular_blocks
+from gopt.numerics.newton.blocks import DiagonalBlock, triangular_blocks
 from gopt.numerics.newton.equations import system_of
 from gopt.numerics.newton.operator import Newton
 from gopt.numerics.propagation import Propagation
@@ -73,8 +73,8 @@ def test_groups_are_disjoint_and_coarse_pieces_cover():
 def test_blocks_come_in_the_order_of_solving():
     supports = {10: {0, 1, 2}, 11: {1, 3}, 12: {1, 3}, 13: {0, 1}}
     assert triangular_blocks(supports, [0, 1, 2, 3]) == [
-        Block([11, 12], [1, 3]),
-        Block([13], [0]),
-        Block([10], [2]),
+        DiagonalBlock([11, 12], [1, 3]),
+        DiagonalBlock([13], [0]),
+        DiagonalBlock([10], [2]),
     ]
     assert triangular_blocks({10: {0, 1}}, [0, 1]) == []

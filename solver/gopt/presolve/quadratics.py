@@ -13,7 +13,7 @@ UNIT = -1  # in a matrix, the index that stands for the number one
 Squares = list[tuple[Fraction, Polynomial]]  # the sum of weight * base^2, with linear bases
 
 
-def factors_of(graph: Graph, expression: int) -> tuple[int, int] | None:
+def two_factors(graph: Graph, expression: int) -> tuple[int, int] | None:
     """The two factors of a product or a square."""
     node = graph.nodes[expression]
     if node.operator is Operator.MULTIPLY or (node.operator is Operator.POWER and node.constant == 2):
@@ -34,7 +34,7 @@ def as_quadratic(graph: Graph, expression: int, factor: Fraction = ONE) -> Polyn
 
 
 def _monomial(graph: Graph, expression: int) -> Monomial:
-    if (factors := factors_of(graph, expression)) is None:
+    if (factors := two_factors(graph, expression)) is None:
         return ((expression, 1),)
     first, second = sorted(factors)
     return ((first, 2),) if first == second else ((first, 1), (second, 1))
@@ -86,7 +86,7 @@ def with_squares_taken_out(graph: Graph, expression: int, squares: Squares) -> i
     Returns the expression itself unless both are defined at the same points.
     """
     terms = graph.nodes[expression].arguments
-    atoms = {atom for term in terms for atom in factors_of(graph, term) or [term]}
+    atoms = {atom for term in terms for atom in two_factors(graph, term) or [term]}
     if not all(is_linear(base) and atoms_of(base) <= atoms for _, base in squares):
         return expression
     taken = [(-weight, product(base, base)) for weight, base in squares]

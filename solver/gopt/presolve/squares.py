@@ -11,7 +11,7 @@ from fractions import Fraction
 from gopt.model.graph import ONE, ZERO, Graph
 from gopt.model.rounded import Rounded
 from gopt.presolve.polynomial import Polynomial, atoms_of, combination, constant
-from gopt.presolve.quadratics import Squares, as_quadratic, as_squares, factors_of
+from gopt.presolve.quadratics import Squares, as_quadratic, as_squares, two_factors
 
 MAX_SIZE = 12  # factors in one quadratic: its rationals grow quickly
 
@@ -20,7 +20,7 @@ def proposed_squares(graph: Graph, position: int, is_unbounded: Callable[[int], 
     """The perfect squares of a sum, and the squares of its semidefinite parts that are unbounded."""
     node = graph.nodes[position]
     weights = dict(zip(node.arguments, node.weights, strict=True))
-    factors = {term: pair for term in weights if (pair := factors_of(graph, term))}
+    factors = {term: pair for term in weights if (pair := two_factors(graph, term))}
     squares: Squares = []
     for terms in _groups(factors):
         if any(isinstance(weights[term], Rounded) for term in terms):

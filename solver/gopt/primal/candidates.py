@@ -16,7 +16,7 @@ from gopt.primal.local.descent import Descent, descend, new_descent
 from gopt.primal.local.linearisation import Values, new_values, violation
 from gopt.primal.local.projection import project
 from gopt.primal.local.quadratic import Quadratic, new_quadratic
-from gopt.primal.proofs.dense import System, new_system, prove
+from gopt.primal.proofs.dense import Equalities, new_system, prove
 from gopt.runtime.compiling import Array, kernel
 
 MARGINS = (4.0, 300.0, 3e4)  # tried in turn, inside the inequalities: each costs more of the objective
@@ -40,7 +40,7 @@ class Workspace(NamedTuple):
     values: Values
     problem: Quadratic
     descent: Descent
-    system: System
+    system: Equalities
     tolerance: float
     can_project: bool
     local_search: bool

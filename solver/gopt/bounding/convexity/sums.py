@@ -11,7 +11,7 @@ from gopt.model.rounded import Uncertain, least, most
 from gopt.numerics.ldl import Matrix
 from gopt.numerics.semidefinite import is_semidefinite
 from gopt.presolve.polynomial import Polynomial, combination, constant, product, variable_part
-from gopt.presolve.quadratics import as_matrix, factors_of, of_form
+from gopt.presolve.quadratics import as_matrix, of_form, two_factors
 
 MAX_QUADRATIC_WORK = 2_000_000  # products of two coefficients
 
@@ -37,7 +37,7 @@ def is_convex_sum(facts: Facts, terms: Terms) -> bool:
 
 def _affine_factors(facts: Facts, position: int) -> tuple[int, int] | None:
     """The factors of a product of two affine expressions, or of the square of one."""
-    factors = None if position in facts.opaque else factors_of(facts.graph, position)
+    factors = None if position in facts.opaque else two_factors(facts.graph, position)
     return factors if factors and all(map(facts.is_affine, factors)) else None
 
 

@@ -8,12 +8,12 @@ from collections import deque
 from typing import NamedTuple
 
 
-class Block(NamedTuple):
+class DiagonalBlock(NamedTuple):
     rows: list[int]
     columns: list[int]
 
 
-def triangular_blocks(supports: dict[int, set[int]], unknowns: list[int]) -> list[Block]:
+def triangular_blocks(supports: dict[int, set[int]], unknowns: list[int]) -> list[DiagonalBlock]:
     """The block triangular form: a block's rows hold no unknown of a later block.
 
     There is no block if the rows are too few to fix every unknown, and one if they are more than enough.
@@ -22,7 +22,7 @@ def triangular_blocks(supports: dict[int, set[int]], unknowns: list[int]) -> lis
     if len(row_of) < len(unknowns) or not unknowns:
         return []
     if len(supports) > len(unknowns):
-        return [Block(list(supports), unknowns)]
+        return [DiagonalBlock(list(supports), unknowns)]
     needs = {column: supports[row_of[column]] for column in unknowns}
     leader = _leaders(needs)
     members: dict[int, list[int]] = {}
@@ -33,7 +33,9 @@ def triangular_blocks(supports: dict[int, set[int]], unknowns: list[int]) -> lis
         for first, columns in members.items()
     }
     order = graphlib.TopologicalSorter(earlier).static_order()
-    return [Block(sorted(row_of[column] for column in members[first]), members[first]) for first in order]
+    return [
+        DiagonalBlock(sorted(row_of[column] for column in members[first]), members[first]) for first in order
+    ]
 
 
 def _matching(supports: dict[int, set[int]]) -> dict[int, int]:

@@ -43,18 +43,18 @@ class Sweep(IntEnum):
     SHRANK = auto()
 
 
-class Workspace(NamedTuple):
+class NewtonWorkspace(NamedTuple):
     slopes: Slopes
     guess: Preconditioner
     centre: Array
     form: MeanValueForm  # its centre has every node's value there
 
 
-def new_workspace(system: System) -> Workspace:
+def new_workspace(system: System) -> NewtonWorkspace:
     tape, slopes = system.tape, new_slopes(system.tape)
     residuals = np.zeros((len(system.rows), 2))
     form = MeanValueForm(np.zeros_like(tape.outer), residuals, slopes.gradients, system.rows)
-    return Workspace(slopes, new_preconditioner(system), np.zeros(tape.variable_count), form)
+    return NewtonWorkspace(slopes, new_preconditioner(system), np.zeros(tape.variable_count), form)
 
 
 class Newton:
@@ -76,7 +76,7 @@ class Newton:
 
 
 @kernel
-def _narrow_batch(system: System, batch: Batch, workspace: Workspace) -> None:
+def _narrow_batch(system: System, batch: Batch, workspace: NewtonWorkspace) -> None:
     for index in range(len(batch.boxes)):
         box = batch.boxes[index]
         if box.bound != DISCARDED and not _narrow(system, batch.ranges[index], workspace):
@@ -84,7 +84,7 @@ def _narrow_batch(system: System, batch: Batch, workspace: Workspace) -> None:
 
 
 @kernel
-def _narrow(system: System, box: Array, workspace: Workspace) -> bool:
+def _narrow(system: System, box: Array, workspace: NewtonWorkspace) -> bool:
     """False if the box holds no solution."""
     for _ in range(MAX_SWEEPS):
         outcome = _sweep(system, box, workspace)
@@ -94,7 +94,7 @@ def _narrow(system: System, box: Array, workspace: Workspace) -> bool:
 
 
 @kernel
-def _sweep(system: System, box: Array, workspace: Workspace) -> Sweep:
+def _sweep(system: System, box: Array, workspace: NewtonWorkspace) -> Sweep:
     outcome = Sweep.STALLED
     if not _linearise(system, box, workspace):
         return outcome
@@ -120,7 +120,7 @@ def _sweep(system: System, box: Array, workspace: Workspace) -> Sweep:
 
 
 @kernel
-def _linearise(system: System, box: Array, workspace: Workspace) -> bool:
+def _linearise(system: System, box: Array, workspace: NewtonWorkspace) -> bool:
     tape, form = system.tape, workspace.form
     for variable in range(tape.variable_count):
         workspace.centre[variable] = midpoint(load(box, variable))
@@ -138,7 +138,7 @@ def _equations(system: System, block: int) -> tuple[int, int]:
 
 
 @kernel
-def _isolate(system: System, box: Array, zero: Array, workspace: Workspace) -> bool:
+def _isolate(system: System, box: Array, zero: Array, workspace: NewtonWorkspace) -> bool:
     """Rump's inflation. `zero` begins as a copy of the box, and each trial holds all of the box."""
     size = 0.0
     for place in range(len(system.columns)):
@@ -164,7 +164,7 @@ def _isolate(system: System, box: Array, zero: Array, workspace: Workspace) -> b
 
 
 @kernel
-def _all_map_inside(system: System, box: Array, workspace: Workspace) -> bool:
+def _all_map_inside(system: System, box: Array, workspace: NewtonWorkspace) -> bool:
     is_inside, guess = True, workspace.guess
     for block in range(len(system.row_starts) - 1):
         precondition(system, block, workspace.slopes.gradients, guess)

@@ -22,7 +22,7 @@ INFLATIONS = 4
 MAX_DENSE_WORK = 10**8  # equalities^2 * variables: beyond it, they must hold exactly at the point
 
 
-class System(NamedTuple):
+class Equalities(NamedTuple):
     """The equalities. Row i is solved for variable pivots[i], unless that is NO_UNKNOWN."""
 
     nodes: Array
@@ -33,18 +33,18 @@ class System(NamedTuple):
     image: Array  # of the box, under interval Newton
 
 
-def new_system(tape: Tape, only_checks: bool = False) -> System:
+def new_system(tape: Tape, only_checks: bool = False) -> Equalities:
     nodes, size = tape.constraints[tape.nodes["equality"][tape.constraints]], tape.variable_count
     count = len(nodes) if len(nodes) ** 2 * size <= MAX_DENSE_WORK and not only_checks else 0
     starts, columns = np.zeros(count + 1, np.int64), np.zeros(count**2, np.int64)
     gradients = Gradients(starts, columns, np.zeros((count**2, 2)), np.zeros((size, 2)))
     form = MeanValueForm(np.zeros((size, 2)), np.zeros((count, 2)), gradients, np.arange(count))
     pivots = np.zeros(len(nodes), np.int64)
-    return System(nodes, pivots, new_pivoting(count, size), form, np.zeros(count), np.zeros((size, 2)))
+    return Equalities(nodes, pivots, new_pivoting(count, size), form, np.zeros(count), np.zeros((size, 2)))
 
 
 @kernel
-def prove(tape: Tape, point: Array, values: Values, system: System) -> float:
+def prove(tape: Tape, point: Array, values: Values, system: Equalities) -> float:
     """An upper bound on the objective at a provably feasible point; inf if the proof fails."""
     ranges = values.ranges
     for variable in range(tape.variable_count):
@@ -68,7 +68,7 @@ def prove(tape: Tape, point: Array, values: Values, system: System) -> float:
 
 
 @kernel
-def _meets_limits(tape: Tape, ranges: Array, system: System) -> bool:
+def _meets_limits(tape: Tape, ranges: Array, system: Equalities) -> bool:
     """All but the equalities that have a pivot must hold on the whole box."""
     for node in range(len(tape.nodes)):
         if not (tape.nodes[node].equality or is_subset(load(ranges, node), load(tape.inner, node))):
@@ -81,7 +81,7 @@ def _meets_limits(tape: Tape, ranges: Array, system: System) -> bool:
 
 
 @kernel
-def encloses_root(tape: Tape, values: Values, system: System) -> bool:
+def encloses_root(tape: Tape, values: Values, system: Equalities) -> bool:
     """Widens the pivots of an evaluated point until their box holds a root. Leaves that box evaluated."""
     if not _are_free_and_distinct(tape, system.pivots):
         return False
@@ -121,7 +121,7 @@ def _are_free_and_distinct(tape: Tape, pivots: Array) -> bool:
 
 
 @kernel
-def _inflate(ranges: Array, system: System) -> bool:
+def _inflate(ranges: Array, system: Equalities) -> bool:
     """False if the box is no longer tiny."""
     for row in range(len(system.nodes)):
         pivot = system.pivots[row]
@@ -135,7 +135,7 @@ def _inflate(ranges: Array, system: System) -> bool:
 
 
 @kernel
-def _enclose_slopes(tape: Tape, values: Values, system: System) -> None:
+def _enclose_slopes(tape: Tape, values: Values, system: Equalities) -> None:
     """Encloses the slopes in the pivots alone, since no other variable leaves the centre."""
     gradients, entry = system.form.gradients, 0
     for row in range(len(system.nodes)):

@@ -18,7 +18,7 @@ class Inward(NamedTuple):
     is_stuck: Array  # for each inequality, whether it gains no room
 
 
-class Basis(NamedTuple):
+class IndependentSet(NamedTuple):
     is_independent: Array  # for each row
     columns: Array  # as many as those rows, and regular on them
 
@@ -42,7 +42,7 @@ def inward(equalities: Matrix, inequalities: Matrix) -> Inward | None:
     return Inward(forward - backward, rooms < LEAST_ROOM)
 
 
-def basis_of(rows: Matrix, costs: Array) -> Basis | None:
+def basis_of(rows: Matrix, costs: Array) -> IndependentSet | None:
     """The cheapest way to reach a random right-hand side uses cheap columns, and is seldom near singular."""
     count, size = rows.shape
     sides = rows @ np.random.default_rng(0).uniform(1.0, 2.0, size)
@@ -53,7 +53,7 @@ def basis_of(rows: Matrix, costs: Array) -> Basis | None:
         return None
     is_independent = np.ones(count, np.bool_)
     is_independent[-1 - basic[basic < 0]] = False
-    return Basis(is_independent, np.sort(basic[basic >= 0].astype(np.int64) % size))
+    return IndependentSet(is_independent, np.sort(basic[basic >= 0].astype(np.int64) % size))
 
 
 def _solved(costs: Array, upper: Array, matrix: Matrix, lower_sides: Array, upper_sides: Array) -> Any | None:

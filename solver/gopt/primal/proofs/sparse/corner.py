@@ -22,7 +22,7 @@ MAX_PIN_BITS = 400
 MAX_PIN_MOVE = 1e-4  # relative
 
 
-class Corner:
+class PinnedPoint:
     """Variables are measured in `sizes`, and each row by its largest slope in those units."""
 
     def __init__(self, rows: ModelRows, point: Array) -> None:

@@ -14,11 +14,11 @@ import numpy as np
 from gopt.model.problem import Problem
 from gopt.presolve.polynomial import Polynomial, degree
 from gopt.primal.exact_values import middles
-from gopt.primal.proofs.sparse.choices import Basis, basis_of, inward
-from gopt.primal.proofs.sparse.corner import UPPER, Corner
+from gopt.primal.proofs.sparse.choices import IndependentSet, basis_of, inward
+from gopt.primal.proofs.sparse.corner import UPPER, PinnedPoint
 from gopt.primal.proofs.sparse.exact_rows import eliminated
 from gopt.primal.proofs.sparse.libraries import factorised, sparse
-from gopt.primal.proofs.sparse.verification import ModelRows, Proposal, Verdict, verify
+from gopt.primal.proofs.sparse.verification import ModelRows, Proposal, Verification, verify
 from gopt.primal.way_back import Witness
 from gopt.runtime.compiling import Array
 
@@ -73,7 +73,7 @@ class _Attempt:
     def __init__(self, rows: ModelRows, point: Array, pins: dict[int, Fraction]) -> None:
         tape, self._rows = rows.tape, rows
         is_integer = tape.nodes["integer"][: len(point)]
-        self._corner = Corner(rows, np.clip(point, *tape.outer[: len(point)].T))
+        self._corner = PinnedPoint(rows, np.clip(point, *tape.outer[: len(point)].T))
         self._corner.pin({each: Fraction(round(point[each])) for each in np.flatnonzero(is_integer).tolist()})
         self._corner.pin(pins)
         self.obstacles: set[int] = set()  # factors of the products that kept a row from following exactly
@@ -175,10 +175,10 @@ class _Attempt:
             basis, factors = found
         return held[basis.is_independent], basis.columns, factors
 
-    def _factorised(self, held: Array) -> tuple[Basis, Any] | None:
+    def _factorised(self, held: Array) -> tuple[IndependentSet, Any] | None:
         corner = self._corner
         if not len(held):
-            return Basis(np.zeros(0, np.bool_), held), None
+            return IndependentSet(np.zeros(0, np.bool_), held), None
         costs = 1 / np.clip(corner.rooms[: len(corner.box)], 1e-3, 1.0)  # a pivot needs room to move
         if (basis := basis_of(corner.jacobian[held], costs)) is None or not len(basis.columns):
             return None
@@ -199,7 +199,7 @@ class _Attempt:
             corner.box[pivots] += (step * corner.sizes[pivots])[:, np.newaxis]
         return bool(np.isfinite(corner.box).all()) and corner.evaluate()
 
-    def _verdict(self, solved: Array, pivots: Array, factors: Any) -> Verdict:
+    def _verdict(self, solved: Array, pivots: Array, factors: Any) -> Verification:
         """Proposes boxes of several sizes, until one holds a root."""
         corner, point, sizes = self._corner, self.point, self._corner.sizes[pivots]
         rooms = np.abs(self._rows.sides[pivots, :, 0] - corner.box[pivots]).min(axis=1)

@@ -62,7 +62,7 @@ class Proposal(NamedTuple):
     needs_room: Array  # for each row, whether only intervals are worth trying on it
 
 
-class Verdict(NamedTuple):
+class Verification(NamedTuple):
     witness: Witness | None = None
     has_root: bool = True
     lacks_room: bool = False
@@ -70,31 +70,31 @@ class Verdict(NamedTuple):
     work: int = 0  # of that elimination
 
 
-def verify(rows: ModelRows, proposal: Proposal) -> Verdict:
+def verify(rows: ModelRows, proposal: Proposal) -> Verification:
     tape, exact, size = rows.tape, proposal.exact, rows.tape.variable_count
     ranges = tape.outer.copy()
     ranges[:size] = proposal.point[:, np.newaxis]
     for variable, value in exact.pins.items():
         ranges[variable] = enclose(value)
     if not (_is_well_formed(rows, proposal) and evaluate(tape, ranges)):
-        return Verdict(has_root=False)
+        return Verification(has_root=False)
     if len(proposal.solved) and not (_enclose_root(rows, proposal, ranges) and evaluate(tape, ranges)):
-        return Verdict(has_root=False)
+        return Verification(has_root=False)
 
     is_open = rows.unverified(ranges)
     is_open[proposal.solved] = False
     if (is_open & proposal.needs_room).any():
-        return Verdict(lacks_room=True)
+        return Verification(lacks_room=True)
     if not (upper := float(ranges[tape.objective, 1])) < np.inf:
-        return Verdict()
+        return Verification()
     premises = np.intersect1d(proposal.premises, proposal.solved)
     echelon, _ = eliminated(rows.equations(exact, premises, proposal.ends))
     nodes = rows.nodes[is_open].tolist()
     remainders = [echelon.reduced(exact.polynomial(node)) for node in nodes]
     if all(map(rows.exact.allows, nodes, map(value_of, remainders))):
         box = ranges[:size].copy()
-        return Verdict(Witness(middles(box), box, upper), work=echelon.work)
-    return Verdict(remainders=[each for each in remainders if not is_constant(each)], work=echelon.work)
+        return Verification(Witness(middles(box), box, upper), work=echelon.work)
+    return Verification(remainders=[each for each in remainders if not is_constant(each)], work=echelon.work)
 
 
 def _is_well_formed(rows: ModelRows, proposal: Proposal) -> bool:
