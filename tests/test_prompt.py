@@ -88,3 +88,16 @@ print(scipy.stats.norm.cdf(0))
     # The first run may compile, for which Numba does import SciPy.
     outputs = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
     assert outputs[-1].split() == ["False", "0.5"]
+
+
+@pytest.mark.parametrize("before", ["pass", "gc.disable()", "gc.freeze()"])
+def test_the_first_solve_leaves_the_collector_and_the_finders_as_they_were(before):
+    code = f"""
+import gc, sys, gopt
+{before}
+state = lambda: (gc.isenabled(), gc.get_freeze_count() > 0, list(sys.meta_path))
+old = state()
+gopt.solve(gopt.parse("var x >= 1; minimize f: x;"))
+assert state() == old
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

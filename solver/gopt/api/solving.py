@@ -16,7 +16,7 @@ from gopt.readers import read
 from gopt.result import Result
 from gopt.runtime.child_process import children_ended
 from gopt.runtime.compile_notice import announce_again
-from gopt.runtime.numba_import import import_numba
+from gopt.runtime.imports import importing_engine
 from gopt.runtime.processor import ieee_mode_required
 
 if TYPE_CHECKING:
@@ -57,8 +57,8 @@ def solve(
 
     unwritten = None
     with result_on_ctrl_c(model, progress) as progress:
-        import_numba()
-        from gopt.api.engine import run_engine
+        with importing_engine():
+            from gopt.api.engine import run_engine
 
         announce_again()
         started = model if start is None else with_start(model, start)
