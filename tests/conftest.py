@@ -23,3 +23,17 @@ def ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield lambda: signal.raise_signal(signal.SIGINT)
     assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+
+
+@pytest.fixture
+def at_once(monkeypatch):
+    """Every global bound begins after the first box, and gets as much work as it likes."""
+    from gopt.plugins.plugin import load
+    from gopt.search import catalogue, scheduler
+
+    for plugin in map(load, catalogue.GLOBAL_BOUNDS):
+        if plugin.name != "point search":  # which never ends
+            monkeypatch.setattr(plugin, "delay", 0.0)
+            monkeypatch.setattr(plugin, "advance", 5000.0)
+    monkeypatch.setattr(scheduler, "LONG_RUN", float("inf"))
+    monkeypatch.setattr("gopt.search.global_bounds.convex_models.PATIENCE", 0.0)

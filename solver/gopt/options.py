@@ -46,45 +46,8 @@ _NOT_WITH_ALL = (
 _COUNTS = {"box_limit": 0, "max_memory": 1, "max_boxes": 1, "threads": 1}  # and the least of each
 
 
-@dataclass(frozen=True, kw_only=True)
-class Levers:
-    """The parts of the automatic strategy. Not public: a benchmark switches each off to see its worth."""
-
-    scaling: bool = True
-    presolve: bool = True
-    local_search: bool = True
-    point_search: bool = True
-    sparse_proof: bool = True
-    lifting: bool = True
-    cuts: bool = True
-    tightening: bool = True
-    tightening_pace: bool = True
-    error_branching: bool = True
-    shaving: bool = True
-    diving: bool = True
-    probing: bool = True
-    integer_cuts: bool = True
-    odd_cycles: bool = True
-    convexity: bool = True
-    logarithms: bool = True
-    free_variables: bool = True
-    second_order: bool = True
-    sign_changes: bool = True
-    blocks: bool = True
-    singularities: bool = True
-    parts: bool = True
-    chains: bool = True
-    fits: bool = True
-    symmetry: bool = True
-    ratios: bool = True
-    enumeration: bool = True
-    newton: bool = True
-    affine_hull: bool = True
-    closer_looks: bool = True
-
-
-# The levers of the rules that remove feasible points, and keep only one that is no worse.
-KEEP_ONE_OPTIMUM = ("symmetry",)
+# The plug-ins that remove feasible points by design, or add variables for which a known point has no values.
+NOT_WITH_KNOWN_POINT = ("flat directions", "symmetry", "switches")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,8 +79,8 @@ class Options:
     duals: bool = False  # the details of a point, with no search for a conflict
     all: bool = False
     width: float | None = None  # None: DEFAULT_WIDTH
-    levers: Levers = Levers()
     without: Set[str] = frozenset()  # not public: plug-ins to leave out, by name
+    is_part: bool = False  # not public: the search serves another one
     # Not public: for each variable, a tiny range around a feasible point. See search/known_point.py.
     known_point: Sequence[tuple[float, float]] | None = None
 
@@ -141,9 +104,7 @@ class Options:
             self._require_certifiable()
         self._check_all()
         if self.known_point is not None:
-            off = dict.fromkeys(KEEP_ONE_OPTIMUM, False)
-            object.__setattr__(self, "without", {*self.without, "flat directions", "switches"})
-            object.__setattr__(self, "levers", replace(self.levers, **off))
+            object.__setattr__(self, "without", {*self.without, *NOT_WITH_KNOWN_POINT})
 
     @property
     def is_rigorous(self) -> bool:
@@ -160,12 +121,15 @@ class Options:
 
     @property
     def presolves(self) -> bool:
-        return self.method == "ibba" and self.strategy == "auto" and self.levers.presolve
+        return self.method == "ibba" and self.strategy == "auto"
+
+    @property
+    def has_default_forms(self) -> bool:
+        return self.arithmetic == DEFAULT_ARITHMETIC and self.linearisation != "min-range"
 
     def for_part(self) -> "Options":
         """For a search that serves another one."""
-        levers = replace(self.levers, scaling=False, blocks=False, symmetry=False)
-        options = replace(self, cutoff=None, checkpoint=None, resume=None, scheduler=None, levers=levers)
+        options = replace(self, cutoff=None, checkpoint=None, resume=None, scheduler=None, is_part=True)
         return replace(options, log=False, known_point=None, proof=None, all=False, width=None)
 
     def _require_certifiable(self) -> None:
@@ -200,7 +164,7 @@ def options_from(given: dict[str, Any]) -> Options:
     """As a user spelt them."""
     known = [option.name for option in fields(Options)]
     for name in given.keys() - known:
-        public = [each for each in known if each not in ("levers", "without", "known_point")]
+        public = [each for each in known if each not in ("without", "is_part", "known_point")]
         close = difflib.get_close_matches(name.lower(), public, n=1)
         advice = f"did you mean {close[0]}?" if close else f"choose from {', '.join(public)}"
         raise UnknownOption(f"there is no option {name!r}; {advice}")

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from gopt.bounding.relaxation.lifted import new_lifted
-from gopt.bounding.separators.odd_cycles import add_odd_cycles, new_odd_cycles
+from gopt.bounding.separators.odd_cycles import add_odd_cycles, new_cycle_search
 from gopt.bounding.separators.product_graph import product_graph
 from gopt.lp.program import start_program
 from gopt.model.operators import Operator
@@ -42,7 +42,7 @@ def cuts_at(tape, graph, values):
     lifted = new_lifted(tape)
     start_program(lifted.program, np.tile([-9.0, 9.0], (len(tape.nodes), 1)))
     lifted.nodes["value"] = values
-    add_odd_cycles(new_odd_cycles(graph), lifted)
+    add_odd_cycles(new_cycle_search(graph), lifted)
     program = lifted.program
     for row in program.rows[: program.header["rows"][0]]:
         entries = program.entries[row["first"] : row["last"]]

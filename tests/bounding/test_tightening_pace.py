@@ -1,10 +1,8 @@
-import numpy as np
-
 from gopt.bounding.relaxation.lifted_step import LiftedRelaxation
-from gopt.bounding.relaxation.tightening_pace import TighteningPace
 from gopt.model.batch import new_batch
 from gopt.model.tape import record
 from gopt.numerics.propagation import Propagation
+from gopt.plugins.accounts import Accounts
 from tests.support.text import model_from
 
 # Only the two rows together keep x below 1. Nothing narrows z.
@@ -13,14 +11,13 @@ MODEL = """var x >= 0, <= 2; var y >= -2, <= 2; var z >= 0, <= 1; minimize f: -x
 
 
 def test_a_variable_that_gains_nothing_is_tightened_rarely():
-    tape, _ = record(model_from(MODEL))
-    pace = TighteningPace(tape.variable_count)
+    tape, search, thread = record(model_from(MODEL))[0], Accounts(), Accounts()
     for first_serial in (100, 200):
         batch = new_batch(tape, 100, first_serial)
         Propagation(tape)(batch)
-        pace.choose(batch)
-        LiftedRelaxation(tape, tape.outer)(batch)
-        pace.learn(batch)
-    x_share, _, z_share = np.mean(batch.tightenings["is_chosen"], axis=0)
-    assert x_share == 1 and 0 < z_share < 0.2
+        thread.follow(search)
+        LiftedRelaxation(tape, tape.outer, thread)(batch)
+        assert search.settle([thread]) > 0
+    x_tries, _, z_tries = thread.fresh["tightening"].uses
+    assert x_tries == 100 and 0 < z_tries < 20
     assert (batch.ranges[:, 0, 1] < 1.001).all()

@@ -46,7 +46,7 @@ def test_dives_are_logged_and_not_changed_by_it(caplog):
     logged = gopt.solve(model_from(WIDE), box_limit=300, log=True)
     table = table_in(caplog.messages[-1])
     assert replace(plain, seconds=0) == replace(logged, seconds=0)
-    assert table["lessons"]["calls"] == logged.boxes - 1
+    assert table["global domain"]["calls"] == logged.boxes - 1
     assert table["separation"]["rows"] > 0 and table["point search"]["points"] > 0
 
 

@@ -30,7 +30,7 @@ def test_a_task_repeats_neither_presolve_nor_the_root_and_returns_its_proposals(
         Run(model_from(WIDE), Options(threads=1, box_limit=1500), stop=threading.Event()),
     )
     search = coordinator.Coordinator(run, client)
-    while run.boxes < 300 or not search.rounds.is_ready_to_lend():
+    while run.boxes < 300 or not search.plans.executor.is_ready_to_lend():
         search.round()
     monkeypatch.setattr(coordinator, "TASK_SECONDS", None)
     assert search._lend(idle=1)
@@ -39,8 +39,8 @@ def test_a_task_repeats_neither_presolve_nor_the_root_and_returns_its_proposals(
     monkeypatch.delattr(RootWork, "run")
     ((task, share),) = client.shares.items()
     remains = pickle.loads(pickle.dumps(search_share(pickle.loads(share))))
-    known = search.rounds.experience().costs.counts.sum()
+    known = search.plans.executor.experience().costs.counts.sum()
     run.proposals.clear()
     search.take_back(task, remains)
     assert remains.searched > 500 and len(run.proposals) > 0
-    assert search.rounds.experience().costs.counts.sum() > known
+    assert search.plans.executor.experience().costs.counts.sum() > known

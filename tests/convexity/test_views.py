@@ -11,7 +11,6 @@ import gopt
 from gopt.bounding.convexity.logarithmic import in_exponentials, in_logarithms
 from gopt.model.operators import Operator
 from gopt.model.tape import record
-from gopt.options import Levers
 from tests.support import seeds
 from tests.support.models import describe, random_model
 from tests.support.oracle import Undecided, evaluate
@@ -68,4 +67,4 @@ def test_a_view_closes_the_gap(text, optimum):
     result = gopt.solve(model_from(text), box_limit=300)
     assert result.status == "optimal"
     assert result.lower <= optimum <= result.upper
-    assert gopt.solve(model_from(text), box_limit=300, levers=Levers(logarithms=False)).status == "box_limit"
+    assert gopt.solve(model_from(text), box_limit=300, without={"convex models"}).status == "box_limit"

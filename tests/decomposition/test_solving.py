@@ -5,14 +5,12 @@ import threading
 import pytest
 
 import gopt
-from gopt.options import Levers
-from gopt.search.global_bounds import decomposition, turns
 from tests.decomposition.chains import minimised, random_chain
 from tests.support import seeds
 from tests.support.oracle import feasible_among, integer_points
 from tests.support.text import model_from
 
-NEITHER = Levers(parts=False, chains=False)
+NEITHER = {"parts", "chains"}
 VALLEYS = """var x {1..30} >= 0, <= 3.14; minimize f: -sum {i in 1..30} sin(x[i])*sin(i*x[i]^2/3.14)^20;"""
 RIPPLES = """var x {1..12} >= -4, <= 4;
     minimize f: sum {i in 1..11} (x[i]*sin(3*x[i] + 2*x[i+1]) + cos(i*x[i]*x[i+1]/4));"""
@@ -20,15 +18,6 @@ PAIRS = """var x {1..12} >= -3, <= 3; var k {1..12} integer >= -5, <= 5;
     maximize f: sum {i in 1..12} (x[i]*sin(i*x[i] + k[i]) + cos(k[i]*x[i]));
     s.t. c {i in 1..12}: x[i]^2 + sin(k[i]*x[i]) = 1 + i/4;"""
 MODELS = pytest.mark.parametrize("text", [VALLEYS, RIPPLES, PAIRS], ids=["valleys", "ripples", "pairs"])
-
-
-@pytest.fixture
-def at_once(monkeypatch):
-    """Decomposition starts after the first box, and runs to its end."""
-    monkeypatch.setattr(decomposition, "PARTS_AFTER", 0)
-    monkeypatch.setattr(decomposition, "CHAINS_AFTER", 0)
-    monkeypatch.setattr(turns, "LARGE_SHARE", 1e9)
-    monkeypatch.setattr(turns, "SMALL_SHARE", 1e3)
 
 
 def test_whole_numbers_agree_with_an_enumeration(at_once):
@@ -43,7 +32,7 @@ def test_whole_numbers_agree_with_an_enumeration(at_once):
 def test_bounds_agree_with_the_plain_search(at_once):
     for seed in seeds(10):
         model = random_chain(seed, parts=1 + seed % 2, size=4)
-        apart, whole = (gopt.solve(model, box_limit=300, levers=each) for each in (Levers(), NEITHER))
+        apart, whole = (gopt.solve(model, box_limit=300, without=each) for each in ((), NEITHER))
         assert max(apart.lower, whole.lower) <= min(apart.upper, whole.upper)
 
 
@@ -52,7 +41,7 @@ def test_closes_a_gap_that_branching_cannot_whatever_the_threads(text):
     one, two = (gopt.solve(model_from(text), box_limit=20_000, threads=count) for count in (1, 2))
     assert (one.status, one.feasibility) == ("optimal", "proved")
     assert (one.lower, one.upper, one.boxes) == (two.lower, two.upper, two.boxes)
-    plain = gopt.solve(model_from(text), box_limit=200, levers=NEITHER)
+    plain = gopt.solve(model_from(text), box_limit=200, without=NEITHER)
     assert plain.gap > 1e-3 and max(one.lower, plain.lower) <= min(one.upper, plain.upper)
 
 

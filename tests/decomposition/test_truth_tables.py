@@ -8,7 +8,6 @@ import numpy as np
 
 import gopt
 from gopt.bounding.decomposition import truth_tables as module
-from gopt.options import Levers
 from tests.support import seeds
 from tests.support.oracle import feasible_among, integer_points
 from tests.support.text import model_from
@@ -47,7 +46,7 @@ def test_a_sequence_of_low_autocorrelation():
         minimize f: sum {k in 1..12} (sum {i in 1..13 - k} (2*x[i] - 1)*(2*x[i + k] - 1))^2;""")
     result = gopt.solve(model, box_limit=150)
     assert (result.status, round(result.upper)) == ("optimal", 6)  # Barker's code
-    assert gopt.solve(model, box_limit=150, levers=Levers(enumeration=False)).status == "box_limit"
+    assert gopt.solve(model, box_limit=150, without={"enumeration"}).status == "box_limit"
 
 
 def test_a_long_polynomial_is_enumerated_before_any_lp():

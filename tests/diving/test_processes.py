@@ -7,7 +7,7 @@ import pytest
 
 import gopt
 from gopt.search.dives import executor as dives
-from gopt.search.dives import pool as crew
+from gopt.search.dives import pool
 from gopt.search.dives.process import DiverProcess
 from tests.support.mixed import WIDE
 from tests.support.text import model_from
@@ -20,7 +20,7 @@ def started(monkeypatch):
 
     def begin_late(self, *arguments):
         begin(self, *arguments)
-        self._effort = 10_000.0
+        self._work = 10_000.0
 
     def start(*arguments):
         processes.append(DiverProcess(*arguments))
@@ -28,9 +28,9 @@ def started(monkeypatch):
         return processes[-1]
 
     monkeypatch.setattr(dives.Dives, "__init__", begin_late)
-    monkeypatch.setattr(crew, "EFFORT_A_PROCESS", 1e-3)
-    monkeypatch.setattr(crew, "MEMORY_A_PROCESS", 1)
-    monkeypatch.setattr(crew, "DiverProcess", start)
+    monkeypatch.setattr(pool, "WORK_A_PROCESS", 1e-3)
+    monkeypatch.setattr(pool, "MEMORY_A_PROCESS", 1)
+    monkeypatch.setattr(pool, "DiverProcess", start)
     yield processes
     assert all(each._child._process.returncode is not None for each in processes)
 

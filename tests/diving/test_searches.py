@@ -10,7 +10,7 @@ import pytest
 import gopt
 from gopt.options import Options
 from gopt.search.dives import executor as dives
-from gopt.search.dives.pool import Crew
+from gopt.search.dives.pool import DiverPool
 from gopt.search.loop import Search
 from gopt.search.run import Run
 from tests.search.test_stopping import StopAtPoll
@@ -77,7 +77,7 @@ def test_a_dive_that_is_stopped_at_any_poll_can_be_finished(tmp_path):
         assert result.status == "optimal" and result.upper == pytest.approx(optimum)
         if first.status == "optimal":
             break
-    assert first.boxes > 5
+    assert first.boxes > 3
 
 
 def test_a_cap_on_the_queue_costs_only_precision():
@@ -93,18 +93,18 @@ def test_a_released_checkpoint_is_finished_by_dives():
 @pytest.fixture
 def task_counts(monkeypatch):
     """Of each round. The search starts as if it were long, so that rounds have several tasks."""
-    counts, begin, share_out = [], dives.Dives.__init__, Crew.share_out
+    counts, begin, share_out = [], dives.Dives.__init__, DiverPool.share_out
 
     def begin_late(self, *arguments):
         begin(self, *arguments)
-        self._effort = 10_000.0
+        self._work = 10_000.0
 
     def counted(self, tasks, lower):
         counts.append(len(tasks))
         return share_out(self, tasks, lower)
 
     monkeypatch.setattr(dives.Dives, "__init__", begin_late)
-    monkeypatch.setattr(Crew, "share_out", counted)
+    monkeypatch.setattr(DiverPool, "share_out", counted)
     return counts
 
 

@@ -11,7 +11,9 @@ from gopt.lp.program import Scope
 from gopt.model.batch import DISCARDED
 from gopt.model.operators import FIRST_FUNCTION
 from gopt.model.tape import recorded_positions
-from gopt.options import Levers, Options
+from gopt.options import Options
+from gopt.plugins.plugin import load
+from gopt.search.catalogue import REWRITES
 from gopt.search.loop import Search
 from gopt.search.run import Run
 from tests.support import seeds
@@ -59,7 +61,7 @@ class EveryPoint:
     def _kind(self, step, program, row):
         if row["scope"] in (Scope.RELEASED, Scope.POOL):
             return Scope(row["scope"]).name
-        if step != "separation":
+        if step not in ("envelopes", "tangent planes"):
             return step
         node, columns = self.tape.nodes[row["node"]], program.entries["column"][row["first"] : row["last"]]
         if row["scope"] == Scope.BOX:
@@ -77,7 +79,13 @@ def test_no_step_of_a_dive_loses_a_feasible_point(monkeypatch):
         cutoff = generator.choice([None, values[len(values) // 2], values[len(values) // 8] + 1e-9])
         run = Run(
             mixed.model,
-            Options(lp="highs", threads=1, cutoff=cutoff, box_limit=25, levers=Levers(presolve=False)),
+            Options(
+                lp="highs",
+                threads=1,
+                cutoff=cutoff,
+                box_limit=25,
+                without={load(each).name for each in REWRITES},
+            ),
         )
         run.incumbent.searched_point = np.array(generator.choice(mixed.feasible).point, float)  # for tangents
         watcher = EveryPoint(mixed, run, made)

@@ -10,7 +10,6 @@ import gopt
 from gopt.bounding.fits.detection import find_fit
 from gopt.bounding.fits.step import FitBound
 from gopt.model.batch import new_batch
-from gopt.options import Levers
 from gopt.presolve.reduction import presolved
 from tests.support import seeds
 from tests.support.text import model_from
@@ -120,6 +119,6 @@ def test_a_fit_without_bounds_is_solved(columns):
     assert result.status == "optimal"
 
 
-def test_the_lever_switches_it_off():
+def test_the_gap_stays_open_without_it():
     model = model_from(fit_text(SHAPES[0], DECAY, [1] * len(TIMES)))
-    assert gopt.solve(model, box_limit=1000, levers=Levers(fits=False)).status == "box_limit"
+    assert gopt.solve(model, box_limit=1000, without={"fits", "fit without scale"}).status == "box_limit"

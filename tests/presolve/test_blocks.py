@@ -4,7 +4,6 @@ import random
 from fractions import Fraction
 
 import gopt
-from gopt.options import Levers
 from gopt.presolve.blocks import separate
 from gopt.presolve.reduction import presolved
 from tests.support import seeds
@@ -76,7 +75,7 @@ def test_blocks_close_a_gap_that_branching_cannot():
     """With more phases than components, the optimum is a whole surface."""
     model = mixture(random.Random(1), phases=4)
     assert gopt.solve(model, box_limit=5000).status == "optimal"
-    assert gopt.solve(model, box_limit=5000, levers=Levers(blocks=False)).status == "box_limit"
+    assert gopt.solve(model, box_limit=5000, without={"priced blocks"}).status == "box_limit"
 
 
 def test_blocks_wait_for_an_accepted_point():

@@ -6,7 +6,6 @@ import random
 import numpy as np
 
 import gopt
-from gopt.options import Levers
 from gopt.presolve.symmetry.colours import Colouring
 from gopt.presolve.symmetry.exchanges import Exchanges
 from gopt.presolve.symmetry.ordering import ordered, ordered_pairs
@@ -96,18 +95,18 @@ def test_blocks_are_ordered_by_one_of_their_variables():
 
 
 def test_ordering_saves_boxes():
-    with_order, without = (gopt.solve(model_from(ARM), levers=Levers(symmetry=on)) for on in (True, False))
+    with_order, without = (gopt.solve(model_from(ARM), without=each) for each in ((), {"symmetry"}))
     assert with_order.status == without.status == "optimal"
     assert max(with_order.lower, without.lower) <= min(with_order.upper, without.upper)
     assert with_order.boxes < without.boxes / 2
 
 
-def test_a_checkpoint_does_not_depend_on_the_lever(tmp_path):
+def test_a_checkpoint_does_not_depend_on_the_symmetry(tmp_path):
     model, path = model_from(ARM), tmp_path / "checkpoint"
     whole = gopt.solve(model)
     for is_on in (True, False):
         path.unlink(missing_ok=True)
-        gopt.solve(model, box_limit=400, checkpoint=path, levers=Levers(symmetry=is_on))
-        resumed = gopt.solve(model, resume=path, levers=Levers(symmetry=not is_on))
+        gopt.solve(model, box_limit=400, checkpoint=path, without=() if is_on else {"symmetry"})
+        resumed = gopt.solve(model, resume=path, without={"symmetry"} if is_on else ())
         assert resumed.status == "optimal"
         assert max(whole.lower, resumed.lower) <= min(whole.upper, resumed.upper)

@@ -7,7 +7,6 @@ from fractions import Fraction
 import pytest
 
 import gopt
-from gopt.options import Levers
 from gopt.presolve.budget import Budget
 from gopt.presolve.reduction import presolved
 from gopt.presolve.singularities import without_singularities
@@ -98,12 +97,10 @@ def test_the_gap_closes(text, optimum):
     assert result.status == "optimal" and result.lower - 1e-12 <= optimum <= result.upper + 1e-12
 
 
-def test_the_lever_switches_it_off():
+def test_the_gap_stays_open_without_it():
     model = model_from("var x >= 0, <= 1000; maximize f: exp(x)/(1 + exp(x));")
     assert (
-        gopt.solve(
-            model, box_limit=500, without={"singularities"}, levers=Levers(singularities=False, ratios=False)
-        ).status
+        gopt.solve(model, box_limit=500, without={"singularities", "quotients", "ratios"}).status
         == "box_limit"
     )
 

@@ -10,8 +10,8 @@ import pytest
 import gopt
 from gopt.options import Options
 from gopt.primal.judgement import Point
-from gopt.search.regions.run import ExhaustiveRun
 from gopt.search.regions.survey import Survey
+from gopt.search.run import Run
 from tests.regions.checks import assert_covers, solve_all
 
 PLANE = "var x >= -5, <= 5; var y >= -5, <= 5;"
@@ -113,7 +113,7 @@ def test_a_root_just_outside_a_bound_is_not_called_a_solution():
 
 
 def test_a_tolerance_point_sets_no_cutoff():
-    run = ExhaustiveRun(gopt.parse(HIMMELBLAU, "mod"), Options(all=True), None, None)
+    run = Run(gopt.parse(HIMMELBLAU, "mod"), Options(all=True), None, None)
     run.incumbent.adopt(Point(np.zeros(2), 170.0, proved=True, violation=0.0))
     run.incumbent.adopt(Point(np.zeros(2), -1.0, proved=False, violation=1e-9))
     assert run.incumbent.value == -1 and run.incumbent.cutoff >= 170

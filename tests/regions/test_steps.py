@@ -2,12 +2,14 @@
 
 import itertools
 import random
+from types import SimpleNamespace
 
 import numpy as np
 
 import gopt
-from gopt.bounding.contractors import slicing
+from gopt.bounding.contractors import neighbourhoods
 from gopt.bounding.contractors.affine_hull import AffineHull
+from gopt.bounding.contractors.shaving import Shaving
 from gopt.model.batch import DISCARDED, new_batch
 from gopt.numerics.newton.blocks import DiagonalBlock, triangular_blocks
 from gopt.numerics.newton.equations import system_of
@@ -21,13 +23,12 @@ from tests.support.models import random_box
 from tests.support.tapes import cases
 
 
-def test_slicing_and_the_affine_hull_keep_feasible_points(monkeypatch):
+def test_shaving_nearby_and_the_affine_hull_keep_feasible_points(monkeypatch):
     for case in cases(150):
-        monkeypatch.setattr(slicing, "NEAR", case.generator.choice([2, 400]))
-        monkeypatch.setattr(slicing, "MANY_VARIABLES", case.generator.choice([1, 40]))
+        monkeypatch.setattr(neighbourhoods, "NEAR", case.generator.choice([2, 400]))
         batch = case.batch()
         Propagation(case.tape)(batch)
-        slicing.Slicing(case.tape, slicing.neighbourhoods_of(case.tape))(batch)
+        Shaving(case.tape, neighbourhoods.nearby_rows(SimpleNamespace(tape=case.tape)), 4, 30)(batch)
         case.assert_kept(batch)
         AffineHull(case.tape)(batch)
         case.assert_kept(batch)

@@ -12,8 +12,8 @@ from gopt.bounding.contractors.shaving import Shaving
 from gopt.bounding.separators import integer_cuts
 from gopt.lp.warm import WarmProgram
 from gopt.model.doubles import enclose
-from gopt.search import preparation
-from gopt.search.global_bounds.free_variables import FreeVariables
+from gopt.presolve import reduction
+from gopt.search.global_bounds.unboundedness import Unboundedness
 from gopt.search.known_point import PointCutOff
 from gopt.search.queue import Queue
 from tests.support import seeds
@@ -98,8 +98,8 @@ def test_a_contractor_that_takes_too_much_is_named(monkeypatch):
 
 
 def test_a_false_bound_on_the_whole_model_is_named(monkeypatch):
-    monkeypatch.setattr(FreeVariables, "__call__", lambda self: self._host.prove(1e3))
-    assert accused("auto") == {"free variables"}
+    monkeypatch.setattr(Unboundedness, "steps", lambda self: map(self.context.prove, [1e3]))
+    assert accused("auto") == {"unboundedness"}
 
 
 @pytest.mark.parametrize("lp", ["auto", "highs"])
@@ -109,21 +109,20 @@ def test_a_lost_box_is_found(monkeypatch, lp):
 
 
 def test_a_faulty_presolve_is_named(monkeypatch):
-    reduce = preparation.reduced
+    eliminate = reduction.eliminate_variables
 
-    def reduce_another(problem, *arguments):
-        variables = [replace(each, upper=each.lower) for each in problem.meant.variables]
-        another = replace(problem, meant=replace(problem.meant, variables=tuple(variables)))
-        return replace(reduce(another, *arguments), meant=problem.meant)
+    def eliminate_in_another(model, budget):
+        variables = [replace(each, upper=each.lower) for each in model.variables]
+        return eliminate(replace(model, variables=tuple(variables)), budget)
 
-    monkeypatch.setattr(preparation, "reduced", reduce_another)
+    monkeypatch.setattr(reduction, "eliminate_variables", eliminate_in_another)
     assert accused("auto") == {"presolve"}
 
 
 def test_rules_that_keep_one_optimum_are_off(monkeypatch):
     model = model_from("var x; var y; minimize f: (x + y - 1)^2 + sin(9*x + 9*y);")
     gopt.solve(model, box_limit=20, known_point=[(3, 3), (-2, -2)])
-    monkeypatch.setattr(options, "KEEP_ONE_OPTIMUM", ())
+    monkeypatch.setattr(options, "NOT_WITH_KNOWN_POINT", ())
     with pytest.raises(PointCutOff, match="presolve"):
         gopt.solve(model, box_limit=20, known_point=[(3, 3), (-2, -2)])
 

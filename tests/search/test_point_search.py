@@ -6,9 +6,11 @@ import pytest
 
 import gopt
 from gopt.options import Options
+from gopt.plugins.plugin import load
+from gopt.search.catalogue import HEURISTICS
 from gopt.search.frontier import Frontier
-from gopt.search.global_bounds.host import Host
-from gopt.search.global_bounds.point_moves import Moves
+from gopt.search.global_bounds.context import SearchContext
+from gopt.search.global_bounds.point_search import PointSearch
 from gopt.search.run import Run
 from tests.support.text import model_from
 
@@ -29,20 +31,21 @@ HALVES = (
 
 def best_after(text, names):
     run = Run(model_from(text), Options())
-    moves = Moves(Host(run, Frontier(run.problem.tape, 100), lambda: None, None))
+    tools = PointSearch(SearchContext(run, Frontier(run.problem.tape, 100), lambda: None, None))._tools
+    heuristics = {each.name: each.build(tools) for each in map(load, HEURISTICS)}
     for name in names:
-        getattr(moves, name)()
+        heuristics[name]()
     assert run.incumbent.best and run.incumbent.best.proved
     return run.incumbent.value
 
 
 def test_outer_approximation_reaches_the_optimum():
     optimum = min(count * (count + 1) / 2 + 16 / count for count in range(1, 5))
-    assert best_after(FACILITIES, ["solve_whole"] * 8) == pytest.approx(optimum)
+    assert best_after(FACILITIES, ["outer approximation"] * 8) == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize(
-    ("text", "move"), [(FACILITIES, "solve_relaxed"), (BLEND, "solve_relaxed"), (BLEND, "solve_linear_part")]
+    ("text", "move"), [(FACILITIES, "solve relaxed"), (BLEND, "solve relaxed"), (BLEND, "linear part")]
 )
 def test_a_move_finds_a_point(text, move):
     best_after(text, [move] * 3)

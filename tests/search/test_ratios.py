@@ -4,7 +4,6 @@ import random
 from fractions import Fraction
 
 import gopt
-from gopt.options import Levers
 from gopt.presolve.reduction import presolved
 from gopt.search.global_bounds.ratios import as_ratio
 from tests.support import seeds
@@ -39,6 +38,6 @@ def test_a_return_over_a_risk():
             / sqrt(sum {i in 1..8, j in 1..8} w[i]*w[j]*i*j/(1 + abs(i - j)));""")
     result = gopt.solve(model, box_limit=300)
     assert result.status == "optimal"
-    slower = gopt.solve(model, box_limit=300, levers=Levers(ratios=False))
+    slower = gopt.solve(model, box_limit=300, without={"ratios"})
     assert slower.status == "box_limit"
     assert slower.lower <= result.upper

@@ -34,6 +34,7 @@ class Basis(NamedTuple):
     direction: Array
     activities: Array  # of each constraint, at the point
     rates: Array  # of each constraint, along the direction
+    pivots: Array  # one number, which counts them
 
 
 def new_basis(program: Program) -> Basis:
@@ -50,6 +51,7 @@ def new_basis(program: Program) -> Basis:
         direction,
         activities,
         rates,
+        np.zeros(1, np.int64),
     )
 
 
@@ -143,6 +145,7 @@ def _exchange(
 ) -> None:
     """Move along the leaving constraint's edge, and put the expressed constraint in its place."""
     size, entering = len(program.columns), basis.entering
+    basis.pivots[0] += 1
     inverse_pivot = 1.0 / entering[leaving]
     for index in range(size):
         edge = basis.inverse[index, leaving]

@@ -39,12 +39,12 @@ MAX_ITERATIONS = 20_000
 HUGE = 1e19
 PRIMAL_REACH = 1e15  # with a column further from zero, HiGHS's primal method may never return
 WATCHED_SIZE = 15_000  # from here on, a solve can take seconds, and a callback costs an iteration little
-CALL_EFFORT = 0.25  # of a solve, however small
+CALL_WORK = 0.25  # of a solve, however small
 # The cost of a column with one open side leans that way, so that its reduced cost has the safe sign.
 LEAN = 1e-8
 
 
-class Basis:
+class StoredBasis:
     """Which columns and rows are basic, or at which bound."""
 
     def __init__(self, columns: Array, rows: Array) -> None:
@@ -52,7 +52,7 @@ class Basis:
         self._native: Any = None
 
     def __reduce__(self) -> Any:
-        return Basis, (self.columns, self.rows)
+        return StoredBasis, (self.columns, self.rows)
 
     @property
     def is_slack(self) -> Array:
@@ -71,7 +71,7 @@ class Basis:
 class WarmProgram:
     def __init__(self, program: Program) -> None:
         self.program, self._matrix = program, new_matrix(program)
-        self.effort = 0.0  # in rough milliseconds, from counts alone
+        self.work = 0.0  # in rough milliseconds, from counts alone
         self._changed = np.zeros(len(program.columns), np.int32)
         self._known_rows = 0  # to the solver
         self._reach = math.inf  # how many times its own size the solver lets a column go
@@ -87,7 +87,7 @@ class WarmProgram:
     def row_count(self) -> int:
         return self._row_count.item()
 
-    def load(self, basis: Basis | None, seconds: float | None) -> None:
+    def load(self, basis: StoredBasis | None, seconds: float | None) -> None:
         """Hand the program to a new solver, which has no memory that could sway its answers."""
         columns = self.program.columns
         self._solver = new_solver(OPTIONS | {"time_limit": math.inf if seconds is None else seconds})
@@ -99,11 +99,11 @@ class WarmProgram:
             self._solver.setBasis(basis.native())
         self._spend(100)
 
-    def basis(self) -> Basis | None:
+    def basis(self) -> StoredBasis | None:
         found = self._solver.getBasis()
         if not found.valid or len(found.row_status) != self.row_count:
             return None
-        return Basis(
+        return StoredBasis(
             *(np.array(list(map(int, each)), np.int8) for each in (found.col_status, found.row_status))
         )
 
@@ -223,7 +223,7 @@ class WarmProgram:
             run(self._solver)
         else:
             self._run_watched()
-        self.effort += CALL_EFFORT
+        self.work += CALL_WORK
         status, iterations = self._solver.getInfoValue("simplex_iteration_count")
         # After a failed run, the number is whatever was in memory.
         is_known = status == highspy().HighsStatus.kOk
@@ -246,7 +246,7 @@ class WarmProgram:
         return self._known_rows + len(self.program.columns) + self._entry_count.item() / 4
 
     def _spend(self, iterations: int) -> None:
-        self.effort += iterations * (0.004 + 8e-6 * self._size)
+        self.work += iterations * (0.004 + 8e-6 * self._size)
 
 
 def outward_costs(columns: Array) -> Array:

@@ -12,15 +12,6 @@ from gopt.runtime.compiling import Array
 DISCARDED = math.inf  # the bound of a box with no feasible point below the cutoff
 
 
-class Shave(IntEnum):
-    """Whether a box is to be shaved, and what came of it."""
-
-    SKIPPED = 0
-    CHOSEN = 1
-    KEPT = 2
-    DISCARDED = 3
-
-
 class Fate(IntEnum):
     """What becomes of a box that is not discarded."""
 
@@ -36,14 +27,11 @@ BOX = np.dtype(
         ("serial", np.int64),  # how many boxes came before it
         ("split_variable", np.int32),
         ("fate", np.int8),
-        ("shave", np.int8),
         ("proved", np.bool_),  # the point is feasible exactly, not just within the tolerance
         ("unsolved", np.bool_),  # its LP is left to HiGHS
     ],
     align=True,
 )
-# Whether a variable is to be tightened, and the share of its range that this took: NaN until it is tried.
-TIGHTENING = np.dtype([("gain", np.float64), ("is_chosen", np.bool_)], align=True)
 
 
 class Batch(NamedTuple):
@@ -59,7 +47,6 @@ class Batch(NamedTuple):
     candidates: Array  # the feasible point that `value` belongs to
     witnesses: Array  # for a proved candidate, the tiny box around it that holds an exactly feasible point
     scores: Array  # how much splitting each variable promises
-    tightenings: Array  # one a variable
 
     def part(self, rows: slice) -> "Batch":
         return Batch(*(array[rows] for array in self))
@@ -76,6 +63,4 @@ def new_batch(tape: Tape, size: int, first_serial: int = 0, cutoff: float = math
     ranges[:, tape.objective, 1] = min(cutoff, tape.outer[tape.objective, 1])
     shape = (size, tape.variable_count)
     points, candidates, witnesses = np.full(shape, np.nan), np.zeros(shape), np.zeros((*shape, 2))
-    tightenings = np.empty(shape, TIGHTENING)
-    tightenings["gain"], tightenings["is_chosen"] = np.nan, True
-    return Batch(boxes, ranges, points, candidates, witnesses, np.zeros(shape), tightenings)
+    return Batch(boxes, ranges, points, candidates, witnesses, np.zeros(shape))

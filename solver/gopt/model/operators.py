@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 # Takes a library of functions, such as `math`, `casadi`, or FLINT's `arb` or `arb_series`, then arguments.
@@ -181,6 +182,6 @@ FIRST_FUNCTION = Operator.POWER
 # Defined for all arguments. Presolve may drop no other operation without keeping its domain.
 TOTAL = frozenset(operator for operator in Operator if operator.definition.domain == REALS)
 
-EXACT_VALUES = {
+EXACT_VALUES: dict[tuple[Operator, Fraction | int], int] = {
     (operator, x): value for operator in Operator for x, value in operator.definition.exact_values.items()
 }

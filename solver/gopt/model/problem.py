@@ -39,6 +39,10 @@ class Problem:
         tape, outputs = record(model, definitions)
         return replace(self, reduced=model, tape=tape, definitions=definitions, outputs=outputs)
 
+    @property
+    def has_no_objective(self) -> bool:
+        return self.model.graph.value_of(self.model.objective) is not None
+
     def searched_point(self, x: Array) -> Array:
         """A point of the model, in the variables of `tape`. No point depends on the switches."""
         return np.pad(x[self.kept], (0, self.tape.variable_count - len(self.kept)))

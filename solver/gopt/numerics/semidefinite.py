@@ -1,16 +1,14 @@
 """Proofs that symmetric matrices are positive semidefinite."""
 
 import math
-from collections import defaultdict
 from fractions import Fraction
 
 import numpy as np
 
 from gopt.model.doubles import enclose
-from gopt.model.rounded import Uncertain, least, most
+from gopt.model.rounded import least, most
+from gopt.numerics.ldl import Matrix, semidefinite_factors
 from gopt.runtime.compiling import Array
-
-Matrix = dict[int, dict[int, Fraction]]  # by row, then by column; both triangles are stored
 
 MAX_DENSE = 2000
 MAX_EXACT = 60  # rows of a singular matrix: rationals grow with each one
@@ -100,16 +98,4 @@ def _is_definite(matrix: Matrix) -> bool:
 
 
 def _survives_elimination(matrix: Matrix) -> bool:
-    entries = (entry for row in matrix.values() for entry in row.values())
-    if len(matrix) > MAX_EXACT or any(isinstance(entry, Uncertain) for entry in entries):
-        return False
-    rows = {index: defaultdict(Fraction, row) for index, row in matrix.items()}
-    while rows:
-        index, row = rows.popitem()
-        pivot, rest = row[index], {other: entry for other, entry in row.items() if other in rows and entry}
-        if pivot < 0 or (pivot == 0 and rest):
-            return False
-        for first, left in rest.items():
-            for second, right in rest.items():
-                rows[first][second] -= left * right / pivot
-    return True
+    return len(matrix) <= MAX_EXACT and semidefinite_factors(matrix) is not None

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gopt.options import Options
+from gopt.runtime.compiling import setting_up
 
 
 class Plugin:
@@ -35,4 +36,5 @@ def chosen(addresses: Iterable[str], options: Options) -> list[Any]:
 
 @functools.cache
 def load(address: str) -> Any:
-    return pkgutil.resolve_name(f"gopt.{address}")
+    with setting_up():
+        return pkgutil.resolve_name(f"gopt.{address}")

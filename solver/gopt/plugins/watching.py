@@ -2,13 +2,13 @@
 
 import contextlib
 import functools
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, TypeVar, cast
 
 from gopt.lp.program import Program
 from gopt.model.batch import Batch
+from gopt.plugins.plugin import Plugin
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -37,10 +37,10 @@ class Watch:
     def over(self, batch: Batch, program: Program | None = None) -> "Watch":
         return Watch(self._watchers, batch, program) if self._watchers else self
 
-    def __call__(self, step: object) -> AbstractContextManager[None]:
+    def __call__(self, step: Plugin | str) -> AbstractContextManager[None]:
         if not self._watchers:
             return _UNWATCHED
-        return self._showing(Call(name_of(step), self._batch, self._program))
+        return self._showing(Call(step if isinstance(step, str) else step.name, self._batch, self._program))
 
     @contextlib.contextmanager
     def _showing(self, call: Call) -> Iterator[None]:
@@ -62,12 +62,3 @@ def watched(name: str) -> Callable[[Method], Method]:
         return cast(Method, step)
 
     return decorate
-
-
-def name_of(step: object) -> str:
-    return step if isinstance(step, str) else getattr(step, "name", _in_words(type(step).__name__))
-
-
-@functools.cache
-def _in_words(class_name: str) -> str:
-    return " ".join(re.findall("[A-Z][a-z]*", class_name)).lower()

@@ -1,10 +1,12 @@
 """The step that looks for a feasible point in each box, from its LP's point or its midpoint."""
 
 from enum import IntEnum, auto
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from gopt.bounding.context import BoxContext, Relaxation
+from gopt.bounding.contractors.contractor import Contractor
 from gopt.model.batch import DISCARDED, Batch, new_batch
 from gopt.model.problem import Problem
 from gopt.model.tape import Tape
@@ -55,8 +57,11 @@ def is_large(tape: Tape) -> bool:
     return dense_work(tape) > LARGE_WORK
 
 
-class Candidates:
-    """With `only_checks`, it moves no point and solves no equation."""
+class Candidates(Contractor):
+    """It narrows nothing, but leaves a point with each box. With `only_checks`, it moves none."""
+
+    keeps_every_optimum = is_published = True
+    passes = 6.0
 
     def __init__(
         self, problem: Problem, tolerance: float, local_search: bool, only_checks: bool = False
@@ -75,6 +80,16 @@ class Candidates:
             float(tolerance),
             is_small,
             local_search and is_small,
+        )
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self | None:
+        """Dives hand their points to the heuristics, and a system's come from its regions."""
+        if context.relaxation is Relaxation.WARM or context.is_system:
+            return None
+        is_automatic = context.options.strategy == "auto"
+        return cls(
+            context.problem, context.options.feas_tol, is_automatic, is_automatic and is_large(context.tape)
         )
 
     def __call__(self, batch: Batch) -> None:

@@ -36,15 +36,13 @@ class Incumbent:
         problem: Problem,
         goal: Goal,
         is_isolated: Callable[[Array], bool],
-        tries_signs: bool = True,
-        tries_sparse: bool = True,
+        spares_ties: bool = False,
     ) -> None:
         self.best: Point | None = None
         self.cutoff = goal.cutoff
         self.searched_point: Array | None = None  # the latest good one, in the variables of the searched tape
         self._problem, self._goal, self._is_isolated = problem, goal, is_isolated
-        self._tries_signs, self._failed_proofs = tries_signs, 0
-        self._tries_sparse = tries_sparse
+        self._spares_ties, self._failed_proofs = spares_ties, 0
 
     @property
     def value_to_beat(self) -> float:
@@ -117,6 +115,8 @@ class Incumbent:
             self.cutoff = min(self.cutoff, self._cutoff_from(point))
 
     def _cutoff_from(self, point: Point) -> float:
+        if self._spares_ties:  # then a tolerance point sets none: it may be below the optimum
+            return math.nextafter(point.value, math.inf) if point.proved else math.inf
         share = PROVED_SHARE if point.proved else TOLERANCE_SHARE
         return point.value - share * self._goal.usable_allowance(point.value)
 
@@ -147,7 +147,7 @@ class Incumbent:
         self._failed_proofs += 1
         if self._failed_proofs.bit_count() > 1:
             return
-        is_quick = self._tries_sparse and is_large(self._problem.tape)
+        is_quick = is_large(self._problem.tape)
         is_proved = self._take_sparse(point) if is_quick else self._take_by_slow_proofs(point, x)
         if is_proved:
             self._failed_proofs = 0
@@ -156,11 +156,11 @@ class Incumbent:
         return self._take_proved(prove_degenerate(self._problem.model, x)) or self._take_singular(point)
 
     def _take_singular(self, point: Array) -> bool:
-        witness = prove_singular(self._problem.reduced, point) if self._tries_signs else None
+        witness = prove_singular(self._problem.reduced, point)
         return witness is not None and self._take_proved(model_witness(self._problem, witness))
 
     def _take_sparse(self, point: Array, must_stop: Callable[[], object] = lambda: False) -> bool:
-        witness = self._sparse_proof(point, must_stop) if self._tries_sparse else None
+        witness = self._sparse_proof(point, must_stop)
         return witness is not None and self._take_proved(model_witness(self._problem, witness))
 
     @functools.cached_property

@@ -4,18 +4,24 @@ A row that is missed by 1e-9 may be missed by that much everywhere near, with th
 """
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
+from gopt.bounding.branching.splits import LargestError
+from gopt.bounding.contractors.cases import Cases
+from gopt.bounding.relaxation.lifted_step import LiftedRelaxation
 from gopt.model.batch import DISCARDED, Batch, Fate, new_batch
 from gopt.model.problem import Problem
+from gopt.numerics.propagation import Propagation
+from gopt.primal.candidates import is_large
 from gopt.runtime.compiling import Array
 from gopt.search.precise_rows import PreciseRows
 from gopt.search.queue import Queue
-from gopt.search.strategies import Strategy, refutation
 
 NEAR = 1e-6  # relative
 MAX_ROUNDS = 16
+MOST_RELAXED_NODES = 5000  # beyond this, one cold LP takes seconds, and cannot be interrupted
 WORK = 100_000  # rounds times nodes squared: a large model gets one round
 
 
@@ -35,7 +41,7 @@ class Isolation:
     def _is_empty(self, batch: Batch) -> bool:
         queue = Queue(self._tape)
         for _ in range(min(1 + WORK // len(self._tape.nodes) ** 2, MAX_ROUNDS)):
-            for step in [*self._strategy.steps, self._strategy.branching]:
+            for step in self._steps:
                 step(batch)
             is_thin = (batch.boxes["fate"] == Fate.THIN) & (batch.boxes["bound"] != DISCARDED)
             if not all(map(self._precise_rows.refute, batch.ranges[is_thin])):
@@ -47,8 +53,13 @@ class Isolation:
         return False
 
     @functools.cached_property
-    def _strategy(self) -> Strategy:
-        return refutation(self._tape)
+    def _steps(self) -> list[Callable[[Batch], None]]:
+        """The same in every mode, since they decide what counts as a point."""
+        tape = self._tape
+        steps: list[Callable[[Batch], None]] = [Propagation(tape), Cases(tape)]
+        if len(tape.nodes) <= MOST_RELAXED_NODES:
+            steps += [LiftedRelaxation(tape, tape.outer, tightens=not is_large(tape)), Propagation(tape)]
+        return [*steps, LargestError(tape, tape.outer)]
 
     def _around(self, point: Array, reach: Array) -> Batch:
         batch = new_batch(self._tape, 1)

@@ -111,12 +111,10 @@ class KnownPoint:
             )
 
     def _check_search(self, step: str) -> None:
-        lessons, ledger = self._run.lessons, self._frontier.ledger
+        domain, ledger = self._run.domain.box, self._frontier.ledger
         self._check_bound(step, "the model", ledger.proved)
-        if lessons.enclosure is not None:
-            self._check_ranges(step, lessons.enclosure)
-        if _is_within(self._sides, lessons.holes).all(axis=1).any():
-            raise PointCutOff(step, "it is in a hole")
+        if domain is not None:
+            self._check_ranges(step, domain)
         if self._searched < self._run.boxes:
             self._searched = self._run.boxes
             if min(ledger.thin, ledger.dropped) > self._objective and not self._is_queued():

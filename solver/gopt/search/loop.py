@@ -1,9 +1,11 @@
-"""Best-first branch and bound, a batch of boxes at a time."""
+"""Best-first branch and bound: rounds on the boxes, and between them the work on the whole model."""
 
 import contextlib
 import functools
 import math
 
+from gopt.bounding.context import Relaxation
+from gopt.model.batch import Batch
 from gopt.model.model import Model
 from gopt.options import Options
 from gopt.plugins.watching import Watch, Watcher
@@ -11,31 +13,28 @@ from gopt.result import Result, Status
 from gopt.search.checkpoints.saving import Saving
 from gopt.search.frontier import Frontier
 from gopt.search.giving_up import GivingUp
-from gopt.search.global_bounds.convex_models import ConvexModels
-from gopt.search.global_bounds.enumeration import Enumeration
-from gopt.search.global_bounds.host import Host
-from gopt.search.global_bounds.point_search import PointSearch
-from gopt.search.global_bounds.whole_bounds import WholeBound, whole_bounds
+from gopt.search.global_bounds.context import SearchContext
 from gopt.search.known_point import KnownPoint
 from gopt.search.log import Tally
 from gopt.search.memory import capacity
+from gopt.search.plans import Plans, relaxations_for
 from gopt.search.queue import bytes_a_box
-from gopt.search.rounds import Rounds, rounds_for
 from gopt.search.run import Run
+from gopt.search.scheduler import Scheduler
 from gopt.search.single_points import SinglePoints
 
-SET_UP_SECONDS_A_NODE, GRACE_SECONDS = 1.2e-4, 0.5
 LARGE = 1000  # nodes and terms on the tape
-BEFORE_THE_ROOT = (ConvexModels, PointSearch, Enumeration)
 
 
 class Search:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, relaxation: Relaxation | None = None) -> None:
+        """Given a relaxation, it tries no other."""
         self.run, self._tape = run, run.problem.tape
         self.frontier = self._new_frontier()
         self.tally = Tally(run, self.frontier) if run.options.log else None
         run.watch = Watch(self._watchers())
-        self.rounds = self._new_rounds()
+        self.plans = Plans(run, self.frontier, [relaxation] if relaxation else relaxations_for(run))
+        self._context = SearchContext(run, self.frontier, self._keep_house, self._search_part)
         self._single_points = SinglePoints(run.problem)
         self._saving = Saving(run, self.frontier)
         self._giving_up = GivingUp(run, self.frontier)
@@ -43,7 +42,7 @@ class Search:
     def solve(self) -> Result:
         """A search that stopped at its box limit goes on if that is raised and this is called again."""
         self._saving.begin()
-        with contextlib.closing(self.rounds):
+        with contextlib.closing(self.plans):
             status = self.search()
         self._saving.save()
         return self.run.result(status, self.lower)
@@ -54,22 +53,15 @@ class Search:
             if self.run.boxes or not (self._is_closed_before_the_root() or self.run.interruption()):
                 with self.run.watch("round"):
                     self.round()
-            for bound in self._whole_bounds:
-                if not self.run.conclusion(self.lower) and self._has_time_for_companions():
-                    with self.run.watch(bound):
-                        bound()
+            self._scheduler.between_rounds()
         return status
 
     def round(self) -> None:
-        for batch in self.rounds():
-            self._single_points.settle(batch, self.run.incumbent)
-            self.frontier.push(batch)
+        self.plans.round(self._take_in)
 
     @property
     def lower(self) -> float:
-        return max(
-            self.frontier.lower() if self.run.boxes else self.frontier.ledger.proved, self.run.first_bound
-        )
+        return self._context.lower
 
     def has_work(self) -> bool:
         return self.frontier.has_work(self.run.incumbent.cutoff)
@@ -77,12 +69,13 @@ class Search:
     def _new_frontier(self) -> Frontier:
         return Frontier(self._tape, capacity(self.run.options, bytes_a_box(self._tape)))
 
-    def _new_rounds(self) -> Rounds:
-        return rounds_for(self.run, self.frontier)
-
     @functools.cached_property
-    def _whole_bounds(self) -> list[WholeBound]:
-        return whole_bounds(Host(self.run, self.frontier, self._keep_house, self._search_part))
+    def _scheduler(self) -> Scheduler:
+        return Scheduler(self._context)
+
+    def _take_in(self, batch: Batch) -> None:
+        self._single_points.settle(batch, self.run.incumbent)
+        self.frontier.push(batch)
 
     def _watchers(self) -> list[Watcher]:
         watchers: list[Watcher] = []
@@ -91,20 +84,9 @@ class Search:
         return [*watchers, self.tally] if self.tally else watchers
 
     def _is_closed_before_the_root(self) -> bool:
-        """On a large model, the root's LP can take much longer than these."""
         if len(self._tape.nodes) + len(self._tape.terms) >= LARGE:
-            for bound in self._whole_bounds:
-                if isinstance(bound, BEFORE_THE_ROOT) and self._has_time_for_companions():
-                    with self.run.watch(bound):
-                        bound()
+            self._scheduler.before_the_root()
         return self._outcome() is not None
-
-    def _has_time_for_companions(self) -> bool:
-        """On a huge model they take seconds to set up, which near the limit are better spent on bounds."""
-        run, set_up = self.run, SET_UP_SECONDS_A_NODE * len(self._tape.nodes)
-        return not run.interruption() and (
-            run.seconds_left is None or set_up < run.seconds_left + GRACE_SECONDS
-        )
 
     def _outcome(self) -> Status | None:
         if not self.run.boxes:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from gopt.bounding.contractors.global_domain import Lessons
+from gopt.bounding.context import GlobalDomain
 from gopt.bounding.convexity.structure import Structure
 from gopt.model.collector import collector_paused
 from gopt.model.doubles import enclose
@@ -57,14 +57,13 @@ class Run:
             self._prepare(model, options)
         self.goal = _goal(options, model.maximize, self.problem.scale)
         self.is_unbounded = False  # it is proved that the objective falls without end
-        isolation = Isolation(self.problem)
-        self.incumbent = Incumbent(
-            self.problem, self.goal, isolation, options.levers.sign_changes, options.levers.sparse_proof
-        )
-        self.lessons = Lessons(self.problem.tape)
+        self.is_system = options.all and self.problem.has_no_objective
+        self.incumbent = Incumbent(self.problem, self.goal, Isolation(self.problem), spares_ties=options.all)
+        self.domain = GlobalDomain()
+        self.relaxation = ""  # of the plan that leads
         self.watch = Watch()
         self.boxes = 0
-        self.effort = 0.0  # the search's own work: roughly milliseconds, but counted and never timed
+        self.work = 0.0  # the search's own work: roughly milliseconds, but counted and never timed
         self.proposals: deque[Array] = deque(maxlen=MAX_PROPOSALS)  # points of relaxations, the newest last
         # Called with a proved lower bound, on this thread, while the other threads dive.
         self.side_work: Callable[[float], None] | None = None
@@ -83,7 +82,7 @@ class Run:
             self.structure = Structure(self.problem, self.interruption)
 
     def _is_ready_as_written(self) -> bool:
-        uses_convexity = self.options.relaxation and self.options.levers.convexity
+        uses_convexity = self.options.relaxation and not self.options.all
         return uses_convexity and needs_no_presolve(self.structure, self.problem, Budget(self.interruption))
 
     @property
@@ -94,16 +93,6 @@ class Run:
     def seconds_left(self) -> float | None:
         limit = self.options.time_limit
         return None if limit is None else max(0.0, limit - self._stopwatch.seconds)
-
-    @property
-    def work(self) -> int:
-        """A rough measure of the search so far, which does not depend on the machine."""
-        return self.boxes * len(self.problem.tape.nodes)
-
-    def work_of(self, boxes: int) -> float:
-        """A finer measure: on a long tape, the linear programs cost more a node."""
-        nodes = len(self.problem.tape.nodes)
-        return boxes * nodes * (1 + min(nodes / 100, 10))
 
     def continue_from(self, boxes: int) -> None:
         """The count goes on from an earlier one. The box limit is for the new ones."""
@@ -184,7 +173,7 @@ def posed(model: Model, options: Options) -> Problem:
     """The model that the options ask about, with its objective in a unit that suits it."""
     model, allow_for_rounding = widened(model, options.relax), options.feas_tol > 0
     problem = unreduced(model, allow_for_rounding)
-    scale = scale_of(problem.tape) if options.levers.scaling else Scale()
+    scale = Scale() if options.is_part else scale_of(problem.tape)
     if options.method != "ibba" or options.proof is not None:  # they speak of the objective as written
         scale = replace(scale, unit=1.0)
     if scale.unit != 1.0:

@@ -15,7 +15,7 @@ from gopt.runtime.compiling import Stopwatch
 from gopt.search.loop import Search
 from gopt.search.run import Run
 
-# Work is in the units of `Run.effort`: roughly milliseconds, but counted and never timed.
+# Work is in the units of `Run.work`: roughly milliseconds, but counted and never timed.
 LEAST_BUDGET = 5000.0
 BUDGET_IN_SEARCHES = 20  # on top of that: so many times what the first search took
 RECORDING_A_TERM, PRESOLVE_A_TERM, SET_UP, BOX_A_TERM = 0.015, 0.15, 5.0, 0.002
@@ -74,10 +74,10 @@ class Trials:
         run = Run(model, replace(self._options, time_limit=self.seconds_left), stop=self._stop)
         search, run.last_box = Search(run), 1
         while (status := search.solve().status) == "box_limit" and run.incumbent.best is None:
-            if run.last_box >= self._most_boxes or run.effort >= self._work_left / 2:
+            if run.last_box >= self._most_boxes or run.work >= self._work_left / 2:
                 break
             run.last_box = min(2 * run.last_box + 2, self._most_boxes)
-        self._work_left -= run.effort
+        self._work_left -= run.work
         if status == "infeasible":
             return Verdict.INFEASIBLE
         return Verdict.UNKNOWN if run.incumbent.best is None else Verdict.FEASIBLE

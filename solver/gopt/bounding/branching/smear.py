@@ -1,8 +1,13 @@
 """Where to split a box of a system: by the relative smear (Trombettoni and others, 2011)."""
 
+from typing import Self
+
 import numpy as np
 
+from gopt.bounding.branching.brancher import Brancher
 from gopt.bounding.branching.splits import split_point
+from gopt.bounding.context import BoxContext
+from gopt.bounding.contractors.newton import equalities_of
 from gopt.model.batch import DISCARDED, Batch, Fate
 from gopt.numerics.interval import Interval, clip, load, magnitude, width
 from gopt.numerics.newton.equations import Slopes, System, enclose_slopes, new_slopes
@@ -16,7 +21,7 @@ VAST = 300.0  # a side that is this much wider than its distance from zero is sp
 SOLVED = 1e-7  # relative: a block whose sides are all this narrow gives way to the next
 
 
-class Smear:
+class Smear(Brancher):
     """Each row shares one vote among its variables, by slope times width.
 
     One block is solved before the next is split, so that their numbers of boxes add up and do not multiply.
@@ -27,6 +32,10 @@ class Smear:
         self._blocks = np.zeros(system.tape.variable_count, np.int64)
         sizes = np.diff(system.column_starts)
         self._blocks[system.columns] = np.repeat(np.arange(len(sizes)), sizes)
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self | None:
+        return cls(context.structure.found_by(equalities_of)) if context.is_system else None
 
     def __call__(self, batch: Batch) -> None:
         _split_by_smear(self._system, self._blocks, self._slopes, batch)

@@ -1,9 +1,12 @@
 """Where to split a box."""
 
 import math
+from typing import Self
 
 import numpy as np
 
+from gopt.bounding.branching.brancher import Brancher
+from gopt.bounding.context import BoxContext
 from gopt.bounding.relaxation.blame import looseness
 from gopt.bounding.relaxation.lifted_step import nonlinear_variables
 from gopt.model.batch import DISCARDED, Batch, Fate
@@ -37,11 +40,17 @@ def postpone(tape: Tape, batch: Batch) -> None:
     boxes["split_variable"][is_thin], boxes["fate"] = 0, Fate.SPLIT
 
 
-class WidestSide:
+class WidestSide(Brancher):
     """Halve the widest side, integers first."""
+
+    is_published = True
 
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self:
+        return cls(context.tape)
 
     def __call__(self, batch: Batch) -> None:
         _split_widest(self._tape, batch)
@@ -79,12 +88,16 @@ def split_point(x: Interval, integer: bool) -> float:
     return np.floor(at) + 0.5 if integer else at
 
 
-class LargestError:
+class LargestError(Brancher):
     """Split a fractional integer, or the variable that is most to blame for the relaxation's error."""
 
     def __init__(self, tape: Tape, root: Array) -> None:
         self._tape, self._root = tape, root
         self._matters = nonlinear_variables(tape) | tape.nodes["integer"][: tape.variable_count]
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self:
+        return cls(context.tape, context.root)
 
     def __call__(self, batch: Batch) -> None:
         _split_by_error(self._tape, self._root, self._matters, batch)

@@ -1,59 +1,36 @@
-"""What a search has learnt about the whole model, and the step that applies it to each box."""
+"""Keeps each box within what the search has learnt about the whole model."""
 
-import numpy as np
+from typing import Self
 
+from gopt.bounding.context import BoxContext, GlobalDomain
+from gopt.bounding.contractors.contractor import Contractor
 from gopt.model.batch import DISCARDED, Batch
-from gopt.model.tape import Tape
-from gopt.numerics.interval import Interval, intersect, is_empty, is_subset, load, store
+from gopt.numerics.interval import intersect, is_empty, load, store
 from gopt.runtime.compiling import Array, kernel
 
 
-class Lessons:
-    """They change between batches only. They speak of the points that are no worse than the cutoff."""
+class WithinGlobalDomain(Contractor):
+    name = "global domain"
+    keeps_every_optimum = True
+    passes = 0.0
 
-    def __init__(self, tape: Tape) -> None:
-        self.enclosure: Array | None = None  # a box that holds them all
-        self.holes = np.zeros((0, tape.variable_count, 2))  # boxes that hold none
+    def __init__(self, domain: GlobalDomain) -> None:
+        self._domain = domain
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self:
+        return cls(context.domain)
 
     def __call__(self, batch: Batch) -> None:
-        if self.enclosure is not None:
-            _keep_within(self.enclosure, batch)
-        if len(self.holes):
-            _cut_out(self.holes, batch)
+        if self._domain.box is not None:
+            _keep_within(self._domain.box, batch)
 
 
 @kernel
-def _keep_within(enclosure: Array, batch: Batch) -> None:
+def _keep_within(domain: Array, batch: Batch) -> None:
     for index in range(len(batch.boxes)):
-        for variable in range(len(enclosure)):
-            x = intersect(load(batch.ranges[index], variable), load(enclosure, variable))
+        for variable in range(len(domain)):
+            x = intersect(load(batch.ranges[index], variable), load(domain, variable))
             store(batch.ranges[index], variable, x)
             if is_empty(x):
                 batch.boxes[index].bound = DISCARDED
-
-
-@kernel
-def _cut_out(holes: Array, batch: Batch) -> None:
-    for index in range(len(batch.boxes)):
-        for hole in range(len(holes)):
-            if batch.boxes[index].bound != DISCARDED and not _trim(batch.ranges[index], holes[hole]):
-                batch.boxes[index].bound = DISCARDED
-
-
-@kernel
-def _trim(ranges: Array, hole: Array) -> bool:
-    """A box that sticks out of the hole on one side only is cut back to that part. False if none is left."""
-    outside = -1
-    for variable in range(len(hole)):
-        if not is_subset(load(ranges, variable), load(hole, variable)):
-            if outside >= 0:
-                return True
-            outside = variable
-    if outside < 0:
-        return False
-    x, side = load(ranges, outside), load(hole, outside)
-    if side.lower <= x.lower < side.upper:
-        store(ranges, outside, Interval(side.upper, x.upper))
-    elif side.lower < x.upper <= side.upper:
-        store(ranges, outside, Interval(x.lower, side.lower))
-    return True

@@ -3,24 +3,39 @@
 Each part is the distance to that zero times its own slope somewhere on the way, so the distance cancels.
 """
 
+from typing import Self
+
 import numpy as np
 
+from gopt.bounding.context import BoxContext
+from gopt.bounding.contractors.contractor import Contractor
 from gopt.model.batch import DISCARDED, Batch
+from gopt.model.problem import Problem
 from gopt.model.tape import Tape
 from gopt.numerics.interval import Interval, divide, hull, intersect, is_empty, load, store, width
 from gopt.numerics.slopes import enclose_slopes, enclose_values
-from gopt.presolve.removable import CommonZero
+from gopt.presolve.removable import CommonZero, common_zeros
+from gopt.presolve.singularities import root_ranges
 from gopt.runtime.compiling import Array, kernel
 
 REACH = 100.0  # in widths of the box: further from the zero, plain intervals do better
 
 
-class Quotients:
-    """Propagation must follow, to pass the new ranges on."""
+def _zeros_of(problem: Problem) -> list[CommonZero]:
+    return common_zeros(problem, root_ranges(problem.tape))
+
+
+class Quotients(Contractor):
+    keeps_every_optimum = needs_propagation_after = True
 
     def __init__(self, tape: Tape, zeros: list[CommonZero]) -> None:
         self._tape, self._zeros = tape, [(zero, np.array([zero.variable])) for zero in zeros]
         self._values, self._slopes = np.zeros_like(tape.outer), np.zeros((1, *tape.outer.shape))
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self | None:
+        zeros = context.options.propagation and context.structure.found_by(_zeros_of)
+        return cls(context.tape, zeros) if zeros else None
 
     def __call__(self, batch: Batch) -> None:
         for zero, axes in self._zeros:

@@ -2,11 +2,14 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 from gopt.bounding.convexity.rules import Convexity, convexity_of
 from gopt.model.problem import Problem
 from gopt.model.tape import recorded_positions
 from gopt.numerics.propagation import propagated_ranges
+
+Found = TypeVar("Found")
 
 
 def _never() -> bool:
@@ -16,10 +19,17 @@ def _never() -> bool:
 class Structure:
     def __init__(self, problem: Problem, must_stop: Callable[[], object] = _never) -> None:
         self._problem, self._must_stop = problem, must_stop
+        self._found: dict[Callable[[Problem], Any], Any] = {}
 
     def __getstate__(self) -> dict[str, object]:
         """A task on a cluster gets what has been found, but not the run that could stop it."""
         return vars(self) | {"_must_stop": _never}
+
+    def found_by(self, detect: Callable[[Problem], Found]) -> Found:
+        """Each function runs once, however many plug-ins and threads ask."""
+        if detect not in self._found:
+            self._found[detect] = detect(self._problem)
+        return self._found[detect]
 
     @functools.cached_property
     def convexity(self) -> Convexity | None:

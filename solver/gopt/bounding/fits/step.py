@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 
 
 class FitBound:
-    """Follows the relaxation, whose point and scores it may replace."""
+    """The bound on one fit, with its scratch space."""
 
     def __init__(self, problem: Problem, fit: Fit) -> None:
         self._problem, self._fit = problem, fit

@@ -1,10 +1,12 @@
 """The step that bounds and narrows boxes with the lifted relaxation."""
 
 import functools
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from gopt.bounding.context import BoxContext, Relaxation
+from gopt.bounding.contractors.contractor import Contractor
 from gopt.bounding.relaxation.blame import score_variables
 from gopt.bounding.relaxation.conclusion import conclude
 from gopt.bounding.relaxation.lifted import Lifted, add_cuts, build_lifted_rows, new_lifted, read_solution
@@ -18,42 +20,88 @@ from gopt.model.operators import Operator
 from gopt.model.tape import Tape
 from gopt.numerics.interval import load, width
 from gopt.numerics.rounding import INFINITY
+from gopt.plugins.accounts import GRAIN, Accounts
 from gopt.runtime.compiling import Array, kernel
 
 CUT_ROUNDS = 2
+# Tightening takes two LPs a variable. One whose range shrinks by less gets them in one box in so many.
+LEAST_SHRINKING, TIGHTENING_PERIOD, TIGHTENING_GRACE = 0.04, 7, 30
+# In a system, cheaper steps do most of what this does. What it must gain rises with the size of its LP.
+LEAST_GAIN, GAIN_A_COLUMN, MOST_GAIN = 0.5, 0.025, 2.5
+# Microseconds: of a pivot, for each number that it reads; of HiGHS, for a call and for an entry of the LP.
+PIVOT_WORK, HIGHS_WORK, HIGHS_WORK_AN_ENTRY = 3e-4, 300, 5
 
 
-class Effort(NamedTuple):
-    cut_rounds: int
-    tightened: Array  # for each column, whether its two bounds get an LP each
+class Tightening(NamedTuple):
+    """One entry a variable."""
+
+    is_nonlinear: Array  # only then can narrower ranges improve the relaxation
+    is_worthwhile: Array
+    tries: Array
+    shrinking: Array  # the sum of the shares of its range that the tries took
     wanted: Array  # scratch, one a bound
-    widths: Array  # scratch, one a variable
+    widths: Array  # scratch
 
 
-class LiftedRelaxation:
+class LiftedRelaxation(Contractor):
+    keeps_every_optimum = needs_propagation_after = True
+    passes = 10.0  # to build the LP: its pivots are counted as they come
+
     def __init__(
-        self, tape: Tape, root: Array, *, highs_only: bool = False, cuts: bool = True, tightens: bool = True
+        self,
+        tape: Tape,
+        root: Array,
+        accounts: Accounts | None = None,
+        *,
+        highs_only: bool = False,
+        tightens: bool = True,
     ) -> None:
         self._tape, self._root, self._lifted = tape, root, new_lifted(tape)
-        size = len(self._lifted.program.columns)
-        self._basis = None if highs_only or size > MAX_COLUMNS else new_basis(self._lifted.program)
-        tightened = nonlinear_variables(tape) & tightens
-        cut_rounds = CUT_ROUNDS if cuts else 0
-        self._effort = Effort(
-            cut_rounds, tightened, np.zeros((len(tightened), 2), np.bool_), np.zeros(len(tightened))
+        self._accounts, columns = accounts or Accounts(), len(self._lifted.program.columns)
+        self._basis = None if highs_only or columns > MAX_COLUMNS else new_basis(self._lifted.program)
+        self._pivot_microseconds = 1 + int(PIVOT_WORK * (columns**2 + len(self._lifted.program.entries)))
+        size = tape.variable_count
+        tries, shrinking, widths = np.zeros((3, size))
+        self._tightening = Tightening(
+            nonlinear_variables(tape) & tightens,
+            np.ones(size, np.bool_),
+            tries,
+            shrinking,
+            np.zeros((size, 2), np.bool_),
+            widths,
         )
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self | None:
+        if context.relaxation is not Relaxation.LIFTED:
+            return None
+        step = cls(context.tape, context.root, context.accounts, highs_only=context.options.lp == "highs")
+        if context.is_system:
+            step.least_gain = min(LEAST_GAIN + GAIN_A_COLUMN * len(step._lifted.program.columns), MOST_GAIN)
+        return step
 
     def __call__(self, batch: Batch) -> None:
         tape, lifted = self._tape, self._lifted
         batch.boxes["unsolved"] = batch.boxes["bound"] != DISCARDED
         if self._basis:
-            _relax_batch(tape, self._root, lifted, self._basis, self._effort, batch)
+            self._relax_by_simplex(self._basis, batch)
         for index in batch.boxes["unsolved"].nonzero()[0].tolist():
             build_lifted_rows(tape, batch.ranges[index], lifted)
             verdict = self._highs.solve()
+            self._accounts.microseconds += HIGHS_WORK + HIGHS_WORK_AN_ENTRY * int(
+                lifted.program.header["entries"][0]
+            )
             _conclude(
                 tape, self._root, lifted, verdict, certified_minimum(lifted.program, verdict), batch, index
             )
+
+    def _relax_by_simplex(self, basis: Basis, batch: Batch) -> None:
+        accounts, tightening = self._accounts, self._tightening
+        tightening.is_worthwhile[:] = accounts.earns("tightening", LEAST_SHRINKING, TIGHTENING_GRACE)
+        tightening.tries[:], tightening.shrinking[:], basis.pivots[0] = 0.0, 0.0, 0
+        _relax_batch(self._tape, self._root, self._lifted, basis, tightening, batch)
+        accounts.note("tightening", tightening.tries, tightening.shrinking)
+        accounts.microseconds += self._pivot_microseconds * int(basis.pivots[0])
 
     @functools.cached_property
     def _highs(self) -> Highs:
@@ -70,7 +118,9 @@ def nonlinear_variables(tape: Tape) -> Array:
 
 
 @kernel
-def _relax_batch(tape: Tape, root: Array, lifted: Lifted, basis: Basis, effort: Effort, batch: Batch) -> None:
+def _relax_batch(
+    tape: Tape, root: Array, lifted: Lifted, basis: Basis, tightening: Tightening, batch: Batch
+) -> None:
     program = lifted.program
     for index in range(len(batch.boxes)):
         box, ranges = batch.boxes[index], batch.ranges[index]
@@ -79,31 +129,33 @@ def _relax_batch(tape: Tape, root: Array, lifted: Lifted, basis: Basis, effort: 
         build_lifted_rows(tape, ranges, lifted)
         start_at_cheapest_corner(program, basis)
         verdict = dual_simplex(program, basis)
-        for _ in range(effort.cut_rounds):
+        for _ in range(CUT_ROUNDS):
             if verdict != Verdict.SOLVED or not add_cuts(tape, ranges, lifted):
                 break
             verdict = dual_simplex(program, basis)
         _conclude(tape, root, lifted, verdict, persistent_minimum(program, basis, verdict), batch, index)
         if verdict == Verdict.SOLVED and box.bound != DISCARDED:
-            _choose(effort, ranges, batch.tightenings[index])
-            if not tighten(program, basis, effort.wanted, ranges):
+            _choose(tightening, box.serial % TIGHTENING_PERIOD == 0, ranges)
+            if not tighten(program, basis, tightening.wanted, ranges):
                 box.bound = DISCARDED
-            _note_gains(effort.widths, ranges, batch.tightenings[index])
+            _note_shrinking(tightening, ranges)
 
 
 @kernel
-def _choose(effort: Effort, ranges: Array, tightenings: Array) -> None:
-    for variable in range(len(tightenings)):
-        is_wanted = effort.tightened[variable] and tightenings[variable].is_chosen
-        effort.wanted[variable, 0] = effort.wanted[variable, 1] = is_wanted
-        effort.widths[variable] = width(load(ranges, variable))
+def _choose(tightening: Tightening, is_trial: bool, ranges: Array) -> None:
+    for variable in range(len(tightening.widths)):
+        is_wanted = tightening.is_nonlinear[variable] and (is_trial or tightening.is_worthwhile[variable])
+        tightening.wanted[variable, 0] = tightening.wanted[variable, 1] = is_wanted
+        tightening.widths[variable] = width(load(ranges, variable)) if is_wanted else 0.0
 
 
 @kernel
-def _note_gains(widths_before: Array, ranges: Array, tightenings: Array) -> None:
-    for variable in range(len(tightenings)):
-        if tightenings[variable].is_chosen and 0.0 < widths_before[variable] < INFINITY:
-            tightenings[variable].gain = 1.0 - width(load(ranges, variable)) / widths_before[variable]
+def _note_shrinking(tightening: Tightening, ranges: Array) -> None:
+    for variable in range(len(tightening.widths)):
+        if 0.0 < tightening.widths[variable] < INFINITY:
+            share = 1.0 - width(load(ranges, variable)) / tightening.widths[variable]
+            tightening.tries[variable] += 1.0
+            tightening.shrinking[variable] += GRAIN * np.floor(share / GRAIN)
 
 
 @kernel

@@ -42,7 +42,7 @@ def probe(
     tape: Tape, binaries: Array, ranges: Array, scratch: Scratch, lifted: Lifted, switches: Array
 ) -> bool:
     """Narrow the ranges, add the rows to the program, and note the switches. False if no point is left."""
-    at_zero, at_one = scratch.trial, scratch.union
+    at_zero, at_one = scratch.saved, scratch.union
     for place in range(len(binaries)):
         binary = binaries[place]
         may_be_zero = _suppose(tape, binary, 0.0, ranges, at_zero, scratch.marks)

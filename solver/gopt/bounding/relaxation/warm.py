@@ -1,18 +1,14 @@
 """The lifted relaxation for large models: one warm LP, which gets rows only as they are violated."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gopt.bounding.convexity.rules import Convexity
 from gopt.bounding.relaxation.conclusion import conclude
 from gopt.bounding.relaxation.lifted import Lifted, add_sum_row, new_lifted, read_solution
 from gopt.bounding.relaxation.probing import new_switches
-from gopt.bounding.separators.envelopes import RootFacts, add_envelopes
-from gopt.bounding.separators.odd_cycles import add_odd_cycles, new_odd_cycles
-from gopt.bounding.separators.product_graph import ProductGraph
-from gopt.bounding.separators.tangent_planes import add_planes, new_planes
+from gopt.bounding.separators.separator import RootFacts, Separator, Solved
 from gopt.lp.certificate import certified_minimum
 from gopt.lp.program import Scope, Verdict
 from gopt.lp.selection import keep_best
@@ -32,16 +28,15 @@ POOL_CANDIDATES = 1000  # in one round
 class WarmRelaxation:
     """It works on a batch of one box."""
 
-    def __init__(self, tape: Tape, convexity: Convexity | None, products: ProductGraph | None) -> None:
+    def __init__(self, tape: Tape, separators: Sequence[Separator]) -> None:
         self.tape, self.lifted = tape, new_lifted(tape, SPARE_ROWS, SPARE_ENTRIES)
         self.program = self.lifted.program
         self.lp = WarmProgram(self.program)
         self.facts = RootFacts(tape.outer, tape.outer, new_switches(tape))
         self.pool = NO_ROWS
         self.watch = Watch()  # whoever owns the box replaces it
-        self.planes = new_planes(tape, convexity) if convexity and convexity.is_hidden.any() else None
-        self.cycles = products and new_odd_cycles(products)
-        self.found_cycles = False  # in the last round of cuts
+        self.separators = separators
+        self.extra_root_work = 0.0  # that the separators ask for which found rows in the last round
         self.value = -math.inf  # of the last LP, as the solver sees it
 
     @watched("LP")
@@ -56,22 +51,46 @@ class WarmRelaxation:
             self.value = _conclude(self.tape, self.lifted, verdict, box)
         return verdict == Verdict.SOLVED and box.boxes["bound"][0] != DISCARDED
 
-    @watched("separation")
-    def separate(self, box: Batch, least_violation: float, pool_rows: int = 200) -> bool:
+    def separate(
+        self, box: Batch, least_violation: float, pool_rows: int = 200, at_root: bool = False
+    ) -> bool:
         """After `solve`, add rows that cut off its point. Whether there are any."""
-        before, header = self.lp.row_count, self.program.header
-        header["least_violation"], header["scope"] = max(least_violation, 10 * FINE), Scope.POOL
-        add_violated(self.program, self.pool, POOL_CANDIDATES)
-        if self.lp.row_count > before + pool_rows:
-            keep_best(self.program, before, pool_rows)
-        header["least_violation"] = least_violation
-        add_envelopes(self.tape, box.ranges[0], self.facts, self.lifted)
-        self.add_planes_at(box.points[0])
-        if self.cycles:
-            others = self.lp.row_count
-            self.lp.effort += 1e-5 * add_odd_cycles(self.cycles, self.lifted)
-            self.found_cycles = self.lp.row_count > others
+        before, solved = self.lp.row_count, self._solved(box, box.points[0])
+        self.extra_root_work = 0.0
+        for separator in self.separators if at_root else ():
+            if separator.is_for_root_only:  # first, while the LP's basis still fits its rows
+                self._run(separator, solved, least_violation)
+        self._add_from_pool(max(least_violation, 10 * FINE), pool_rows)
+        for separator in self.separators:
+            if not separator.is_for_root_only:
+                self._run(separator, solved, least_violation)
         return self.lp.row_count > before
+
+    @watched("tangents")
+    def add_tangents(self, box: Batch, point: Array) -> None:
+        """At the optimum of a convex model, they close the gap."""
+        for separator in self.separators:
+            self.program.header["least_violation"], self.program.header["scope"] = 0.0, Scope.BOX
+            separator.add_tangents(self._solved(box, point))
+
+    def _solved(self, box: Batch, point: Array) -> Solved:
+        return Solved(self.tape, self.lifted, self.lp, self.facts, box.ranges[0], point)
+
+    def _run(self, separator: Separator, solved: Solved, least_violation: float) -> None:
+        before, header = self.lp.row_count, self.program.header
+        header["least_violation"], header["scope"] = least_violation, Scope.BOX
+        with self.watch(separator):
+            separator(solved)
+        if self.lp.row_count > before:
+            self.extra_root_work = max(self.extra_root_work, separator.extra_root_work)
+
+    @watched("cut pool")
+    def _add_from_pool(self, least_violation: float, most: int) -> None:
+        before, header = self.lp.row_count, self.program.header
+        header["least_violation"], header["scope"] = least_violation, Scope.POOL
+        add_violated(self.program, self.pool, POOL_CANDIDATES)
+        if self.lp.row_count > before + most:
+            keep_best(self.program, before, most)
 
     @watched("tightening")
     def under_cutoff(self, box: Batch, narrow: Callable[[], bool]) -> None:
@@ -84,10 +103,6 @@ class WarmRelaxation:
         if not narrow():
             box.boxes["bound"] = DISCARDED
         self.lp.release_rows(first)
-
-    def add_planes_at(self, point: Array) -> None:
-        if self.planes:
-            add_planes(self.tape, point, self.facts.ranges, self.planes, self.lifted)
 
 
 @kernel

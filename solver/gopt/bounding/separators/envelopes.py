@@ -1,9 +1,10 @@
 """Rows of the lifted relaxation that cut off the LP's point. The program turns away the others."""
 
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
+from gopt.bounding.context import BoxContext
 from gopt.bounding.relaxation.lifted import (
     Lifted,
     add_binary_rows,
@@ -15,10 +16,11 @@ from gopt.bounding.relaxation.lifted import (
     value_at_point,
 )
 from gopt.bounding.relaxation.probing import NO_SWITCH, switched_plane
+from gopt.bounding.separators.separator import RootFacts, Separator, Solved
 from gopt.lp.program import Scope
 from gopt.model.operators import FIRST_FUNCTION, Operator
 from gopt.model.tape import Tape
-from gopt.numerics.evaluation import function_of, pass_adjoints_down
+from gopt.numerics.evaluation import evaluate_at, function_of, pass_adjoints_down
 from gopt.numerics.functions import image
 from gopt.numerics.interval import (
     NON_NEGATIVE,
@@ -40,24 +42,36 @@ from gopt.runtime.compiling import Array, inline_kernel, kernel
 NEGLIGIBLE = 1e-9  # relative
 
 
-class RootFacts(NamedTuple):
-    ranges: Array
-    pulls: Array  # a node with a positive pull is kept low by some row or the objective; a negative, high
-    switches: Array
+class Envelopes(Separator):
+    """Tangents, chords, McCormick's planes and perspective cuts."""
+
+    keeps_every_optimum = True
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self:
+        return cls()
+
+    def __call__(self, solved: Solved) -> None:
+        add_envelopes(solved.tape, solved.ranges, solved.root, solved.lifted)
+
+    def add_tangents(self, solved: Solved) -> None:
+        values = np.zeros_like(solved.ranges)
+        if evaluate_at(solved.tape, solved.point, values):
+            add_tangents_at(solved.tape, values, solved.root, solved.lifted)
 
 
-def pulls_of(tape: Tape, ranges: Array) -> Array:
+def locks_of(tape: Tape, ranges: Array) -> Array:
     """They only say which rows are worth making."""
-    pulls = np.where(np.isfinite(tape.inner), [-1.0, 1.0], 0.0)
-    pulls[tape.objective, 1] = 1.0
-    pass_adjoints_down(tape, ranges, len(tape.nodes) - 1, pulls)
-    pulls[(pulls == 0.0).all(axis=1)] = -1.0, 1.0  # only implied rows use these
-    return pulls
+    locks = np.where(np.isfinite(tape.inner), [-1.0, 1.0], 0.0)
+    locks[tape.objective, 1] = 1.0
+    pass_adjoints_down(tape, ranges, len(tape.nodes) - 1, locks)
+    locks[(locks == 0.0).all(axis=1)] = -1.0, 1.0  # only implied rows use these
+    return locks
 
 
 @inline_kernel
-def _is_pulled(pulls: Array, index: int, downward: bool) -> bool:
-    return pulls[index, 1] > 0.0 if downward else pulls[index, 0] < 0.0
+def _is_locked(locks: Array, index: int, downward: bool) -> bool:
+    return locks[index, 1] > 0.0 if downward else locks[index, 0] < 0.0
 
 
 @kernel
@@ -71,7 +85,7 @@ def add_envelopes(tape: Tape, ranges: Array, root: RootFacts, lifted: Lifted) ->
         if root.switches[index].variable != NO_SWITCH:
             header.scope = Scope.ROOT
             _add_perspective(tape, index, root, lifted)
-        shortfall = shortfall_of(tape, ranges, root.pulls, lifted.nodes, index)
+        shortfall = shortfall_of(tape, ranges, root.locks, lifted.nodes, index)
         header.scope = Scope.BOX
         if shortfall != 0.0 and node.operator >= FIRST_FUNCTION:
             _add_lines(tape, index, shortfall, load(ranges, node.left), load(root.ranges, node.left), lifted)
@@ -80,13 +94,13 @@ def add_envelopes(tape: Tape, ranges: Array, root: RootFacts, lifted: Lifted) ->
 
 
 @kernel
-def shortfall_of(tape: Tape, ranges: Array, pulls: Array, nodes: Array, index: int) -> float:
+def shortfall_of(tape: Tape, ranges: Array, locks: Array, nodes: Array, index: int) -> float:
     """The operation's true value less its column's, if the LP gains from that. NaN where it has none."""
     value = value_at_point(tape, ranges, nodes, index)
     if is_empty(value) or not is_bounded(value):
         return np.nan
     shortfall = midpoint(value) - nodes[index].value
-    matters = _is_pulled(pulls, index, shortfall > 0.0)
+    matters = _is_locked(locks, index, shortfall > 0.0)
     return shortfall if matters and abs(shortfall) > NEGLIGIBLE * (1.0 + abs(nodes[index].value)) else 0.0
 
 
@@ -117,7 +131,7 @@ def _add_perspective(tape: Tape, index: int, root: RootFacts, lifted: Lifted) ->
     share, bend = abs(lifted.nodes[switch.variable].value - switch.off), bend_on(f, x)
     if bend == 0 or not 1e-4 < share < 1.0 - 1e-4 or is_empty(image(f, fixed)):
         return
-    if not _is_pulled(root.pulls, index, bend > 0):
+    if not _is_locked(root.locks, index, bend > 0):
         return
     line = tangent(
         f, clip(fixed.lower + (lifted.nodes[node.left].value - fixed.lower) / share, x), x, bend > 0
@@ -139,17 +153,17 @@ def add_tangents_at(tape: Tape, values: Array, root: RootFacts, lifted: Lifted) 
         if node.operator >= FIRST_FUNCTION:
             x = load(root.ranges, node.left)
             lifted.nodes[index].curvature = bend = bend_on(function_of(node), x)
-            if bend != 0 and _is_pulled(root.pulls, index, bend > 0) and width(x) > 0.0:
+            if bend != 0 and _is_locked(root.locks, index, bend > 0) and width(x) > 0.0:
                 add_tangent(tape, lifted, index, clip(values[node.left, 0], x), x)
 
 
 @kernel
-def cost_of_envelopes(tape: Tape, ranges: Array, pulls: Array, lifted: Lifted) -> float:
+def cost_of_envelopes(tape: Tape, ranges: Array, locks: Array, lifted: Lifted) -> float:
     """Roughly how far the LP would rise if the operations that only a smaller box can mend were exact."""
     program, cost = lifted.program, 0.0
     for index in range(program.header[0].rows):
         row = program.rows[index]
         if row.dual != 0.0 and row.scope == Scope.BOX and tape.nodes[row.node].operator > Operator.LINEAR:
-            shortfall = shortfall_of(tape, ranges, pulls, lifted.nodes, row.node)
+            shortfall = shortfall_of(tape, ranges, locks, lifted.nodes, row.node)
             cost += 0.0 if np.isnan(shortfall) else abs(row.dual / row.length * shortfall)
     return cost * program.header[0].cost_length

@@ -1,9 +1,13 @@
 """One round of cuts that rest on integers, from a solved LP."""
 
+from typing import Self
+
 import numpy as np
 
+from gopt.bounding.context import BoxContext
 from gopt.bounding.separators.aggregation import add_aggregated_cuts
 from gopt.bounding.separators.gomory import LEAST_FRACTION, Rounding, add_rounding_cut, new_rounding
+from gopt.bounding.separators.separator import Separator, Solved
 from gopt.lp.program import Scope
 from gopt.lp.selection import keep_best
 from gopt.lp.warm import WarmProgram
@@ -14,6 +18,17 @@ TABLEAU_ROWS = 80
 MOST_CUTS = 150
 
 
+class IntegerCuts(Separator):
+    keeps_every_optimum = is_for_root_only = True
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self | None:
+        return cls() if context.tape.nodes["integer"][: context.tape.variable_count].any() else None
+
+    def __call__(self, solved: Solved) -> None:
+        add_integer_cuts(solved.tape, solved.lp)
+
+
 def add_integer_cuts(tape: Tape, lp: WarmProgram) -> None:
     program, first = lp.program, lp.row_count
     is_integer = tape.nodes["integer"][program.columns["node"]]
@@ -21,7 +36,7 @@ def add_integer_cuts(tape: Tape, lp: WarmProgram) -> None:
     program.header["least_violation"], program.header["scope"] = LEAST_DEPTH, Scope.BOX
     _add_gomory_cuts(lp, rounding)
     add_aggregated_cuts(program, first, rounding)
-    lp.effort += 0.005 * first
+    lp.work += 0.005 * first
     keep_best(program, first, MOST_CUTS)
 
 

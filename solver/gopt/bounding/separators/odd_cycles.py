@@ -8,12 +8,14 @@ A violated cycle is a short path between the two copies of a vertex, in a double
 lead from one copy to the other. The place of node i is 2i in one copy and 2i + 1 in the other.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from gopt.bounding.context import BoxContext
 from gopt.bounding.relaxation.lifted import Lifted
-from gopt.bounding.separators.product_graph import ALWAYS_ZERO, ProductGraph
+from gopt.bounding.separators.product_graph import ALWAYS_ZERO, ProductGraph, product_graph
+from gopt.bounding.separators.separator import Separator, Solved
 from gopt.lp.program import Scope, add_entry, finish_row
 from gopt.numerics.interval import Interval
 from gopt.numerics.rounding import INFINITY
@@ -29,7 +31,7 @@ PLACE = np.dtype([("distance", "f8"), ("previous", "i4"), ("arc", "i4")])
 WAITING = np.dtype([("distance", "f8"), ("place", "i8")])
 
 
-class OddCycles(NamedTuple):
+class CycleSearch(NamedTuple):
     graph: ProductGraph
     differences: Array  # d at the LP's point, one an arc
     surcharges: Array  # one an arc
@@ -37,14 +39,30 @@ class OddCycles(NamedTuple):
     heap: Array
 
 
-def new_odd_cycles(graph: ProductGraph) -> OddCycles:
+def new_cycle_search(graph: ProductGraph) -> CycleSearch:
     arcs = len(graph.arcs)
     places, heap = np.zeros(2 * len(graph.starts), PLACE), np.zeros(4 * arcs + 1, WAITING)
-    return OddCycles(graph, np.zeros(arcs), np.zeros(arcs), places, heap)
+    return CycleSearch(graph, np.zeros(arcs), np.zeros(arcs), places, heap)
+
+
+class OddCycles(Separator):
+    keeps_every_optimum = True
+    extra_root_work = 2500.0  # they often close the whole gap
+
+    def __init__(self, graph: ProductGraph) -> None:
+        self._search = new_cycle_search(graph)
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self | None:
+        graph = product_graph(context.tape)
+        return cls(graph) if graph else None
+
+    def __call__(self, solved: Solved) -> None:
+        solved.lp.work += 1e-5 * add_odd_cycles(self._search, solved.lifted)
 
 
 @kernel
-def add_odd_cycles(cycles: OddCycles, lifted: Lifted) -> int:
+def add_odd_cycles(cycles: CycleSearch, lifted: Lifted) -> int:
     """After `read_solution`. Returns the work done."""
     graph, nodes, header = cycles.graph, lifted.nodes, lifted.program.header[0]
     for vertex in range(len(nodes)):
@@ -72,7 +90,7 @@ def _is_fractional(lifted: Lifted, vertex: int) -> bool:
 
 
 @kernel
-def _find_path(cycles: OddCycles, lifted: Lifted, vertex: int) -> int:
+def _find_path(cycles: CycleSearch, lifted: Lifted, vertex: int) -> int:
     """From one copy of the vertex to the other, by Dijkstra's method. Returns the work done."""
     graph, places, heap = cycles.graph, cycles.places, cycles.heap
     for place in range(len(places)):
@@ -100,7 +118,7 @@ def _find_path(cycles: OddCycles, lifted: Lifted, vertex: int) -> int:
 
 
 @kernel
-def _has_unused_edge(cycles: OddCycles, vertex: int) -> bool:
+def _has_unused_edge(cycles: CycleSearch, vertex: int) -> bool:
     """Otherwise the same cycle would be found from each of its vertices."""
     place = 2 * vertex + 1
     while place != 2 * vertex and cycles.surcharges[cycles.places[place].arc] > TOLL:
@@ -109,7 +127,7 @@ def _has_unused_edge(cycles: OddCycles, vertex: int) -> bool:
 
 
 @kernel
-def _add_cut(cycles: OddCycles, lifted: Lifted, vertex: int) -> None:
+def _add_cut(cycles: CycleSearch, lifted: Lifted, vertex: int) -> None:
     """Half the sum of the edges on the path. Every number in it is exact."""
     program, place, flips = lifted.program, 2 * vertex + 1, 0
     first_sign = last_sign = 0.0
@@ -134,7 +152,7 @@ def _add_cut(cycles: OddCycles, lifted: Lifted, vertex: int) -> None:
 
 
 @kernel
-def _crowd(cycles: OddCycles, vertex: int, neighbour: int) -> None:
+def _crowd(cycles: CycleSearch, vertex: int, neighbour: int) -> None:
     for index in range(cycles.graph.starts[vertex], cycles.graph.starts[vertex + 1]):
         if cycles.graph.arcs[index].neighbour == neighbour:
             cycles.surcharges[index] += CROWDING

@@ -1,12 +1,14 @@
 """Tangent planes, in the variables, of expressions whose convexity the lifted relaxation cannot see."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from gopt.bounding.context import BoxContext
 from gopt.bounding.convexity.lagrangian import has_finite_slopes
 from gopt.bounding.convexity.rules import Convexity
 from gopt.bounding.relaxation.lifted import Lifted, add_node
+from gopt.bounding.separators.separator import Separator, Solved
 from gopt.lp.program import Scope, add_entry, finish_row
 from gopt.model.operators import Operator
 from gopt.model.tape import Tape, arguments_of
@@ -37,6 +39,23 @@ class Planes(NamedTuple):
     values: Array
     is_smooth: Array  # at the point: defined, inside the region, and with finite slopes all the way down
     gradients: Gradients
+
+
+class TangentPlanes(Separator):
+    keeps_every_optimum = True
+
+    def __init__(self, tape: Tape, convexity: Convexity) -> None:
+        self._planes = new_planes(tape, convexity)
+
+    @classmethod
+    def build(cls, context: BoxContext) -> Self | None:
+        convexity = context.structure.convexity
+        return cls(context.tape, convexity) if convexity and convexity.is_hidden.any() else None
+
+    def __call__(self, solved: Solved) -> None:
+        add_planes(solved.tape, solved.point, solved.root.ranges, self._planes, solved.lifted)
+
+    add_tangents = __call__
 
 
 def new_planes(tape: Tape, convexity: Convexity) -> Planes:

@@ -10,8 +10,6 @@ from gopt.model.operators import Operator
 from gopt.model.rounded import doubt_of
 from gopt.presolve.symmetry.colours import COMMUTATIVE
 
-EVEN_FUNCTIONS = (Operator.ABS, Operator.COS, Operator.COSH)
-
 
 class Signed(NamedTuple):
     """sign * the value that has this code. Equal codes mean equal values, on equal domains."""
@@ -71,7 +69,7 @@ class Exchanges:
             left, right = sorted(arguments)
             return self._coded((operator, left.code, right.code), left.sign * right.sign)
         is_even_power = operator is Operator.POWER and not doubt_of(node.constant) and node.constant % 2 == 0
-        if is_even_power or operator in EVEN_FUNCTIONS:
+        if is_even_power or operator.definition.is_even:
             return self._coded((operator, constant, arguments[0].code))
         return self._coded(
             (operator, constant, *(sorted(arguments) if operator in COMMUTATIVE else arguments))

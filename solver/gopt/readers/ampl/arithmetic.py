@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 from gopt.model import conditions
 from gopt.model.graph import ONE, Graph, bits
-from gopt.model.operators import Operator
+from gopt.model.operators import EXACT_VALUES, Operator
 from gopt.model.rounded import doubt_of
 from gopt.readers.ampl.errors import Fault
 from gopt.readers.ampl.limits import Budget
@@ -45,11 +45,9 @@ ARGUMENT_COUNTS: dict[str, tuple[int, ...]] = {
     "round": (1, 2),
     "trunc": (1, 2),
 }
-# Where these functions are rational. Everywhere else on rational numbers, they are not.
+# Where these functions are known to be rational.
 RATIONAL_POINTS: dict[tuple[str, int | Fraction], int] = {
-    **{(name, 0): 0 for name in ("sin", "tan", "asin", "atan", "sinh", "tanh", "asinh", "atanh", "erf")},
-    **{(name, 0): 1 for name in ("exp", "cos", "cosh", "erfc")},
-    **{(name, 1): 0 for name in ("log", "acos", "acosh")},
+    **{(function.name.lower(), x): value for (function, x), value in EXACT_VALUES.items()},
     **{("log10", Fraction(10) ** power): power for power in range(-30, 31)},
 }
 

@@ -9,17 +9,12 @@ from gopt.model.graph import Graph, Node
 from gopt.model.model import Variable
 from gopt.model.operators import Operator
 
-# The other operators have a function of their own name in `math`.
+# The other operators have a function of their own name in `math`, or a formula.
 _FUNCTIONS: dict[Operator, Callable[..., float]] = {
-    Operator.MULTIPLY: operator.mul,
-    Operator.DIVIDE: operator.truediv,
-    Operator.VARIABLE_POWER: math.pow,
+    Operator.VARIABLE_POWER: math.pow,  # where `**` would give a complex number
     Operator.MIN: min,
     Operator.MAX: max,
-    Operator.ABS: abs,
-    Operator.X_LOG_X: lambda x: x * math.log(x),
     Operator.IS_NEGATIVE: lambda x: float(x < 0),
-    Operator.CHOICE: float,
 }
 
 
@@ -43,5 +38,5 @@ def _value(node: Node, arguments: list[float], variables: Sequence[Variable]) ->
             return float(node.constant) + sum(map(operator.mul, node.weights, arguments))
         case Operator.POWER:
             return math.pow(arguments[0], node.constant)
-    function = _FUNCTIONS.get(node.operator) or getattr(math, node.operator.name.lower())
+    function = _FUNCTIONS.get(node.operator) or node.operator.function_in(math)
     return function(*arguments)

@@ -24,9 +24,10 @@ from gopt.search.certifying.restating import Restatement
 from gopt.search.certifying.tree import ProofSearch
 from gopt.search.certifying.writer import ProofWriter
 from gopt.search.giving_up import PATIENCE
-from gopt.search.loop import GRACE_SECONDS, Search
+from gopt.search.loop import Search
 from gopt.search.memory import capacity
 from gopt.search.run import CONCLUSIONS, Progress, Run
+from gopt.search.scheduler import GRACE_SECONDS
 
 # Shares of the gap. The first search leaves a little, since the point that can be certified may be worse.
 FIRST_SHARE, POINT_SHARE, TARGET_SHARE = 0.9, 0.08, 0.99

@@ -55,6 +55,7 @@ class Checkpoints:
             "covers_rounding": self._covers_rounding,
             "certified": run.options.is_rigorous,
             "all": run.options.all,
+            "relaxation": run.relaxation,
             "boxes": run.boxes,
             "queued": self.frontier.stored_count(),
             "ledger": {
@@ -77,6 +78,7 @@ class Checkpoints:
     def _restore(self, saved: SavedSearch) -> None:
         run, header, factor = self.run, saved.header, 1 / self.run.problem.scale.unit
         run.continue_from(header["boxes"])
+        run.relaxation = header.get("relaxation", run.relaxation)
         # What that search discarded for its gap is gone, so no smaller gap could be closed.
         earlier_gap = header.get("scaled_abs_gap", header.get("abs_gap", header["options"]["gap"]))
         run.goal.absolute_gap = max(run.goal.absolute_gap, earlier_gap * factor)

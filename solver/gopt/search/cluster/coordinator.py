@@ -41,7 +41,7 @@ class Coordinator(Search):
             self._recall()
 
     def round(self) -> None:
-        if super().has_work() and not self.rounds.is_ready_to_lend():
+        if super().has_work() and not self.plans.executor.is_ready_to_lend():
             super().round()
             return
         if self.run.boxes >= LOCAL_BOXES:
@@ -71,8 +71,8 @@ class Coordinator(Search):
         if remains:
             run.boxes, boxes = run.boxes + remains.searched, remains.boxes
             self.frontier.ledger.merge(remains.ledger)
-            self.rounds.learn(remains.gain)
-            run.effort += remains.effort / max(1, self._threads)  # as much as one worker does
+            self.plans.executor.learn(remains.gain)
+            run.work += remains.work / max(1, self._threads)  # as much as one worker does
             run.proposals.extend(remains.proposals)
             if remains.best:
                 run.incumbent.adopt(remains.best)
@@ -101,7 +101,8 @@ class Coordinator(Search):
             identity(),
             run.problem,
             run.structure,
-            self.rounds.experience(),
+            self.plans.leader.relaxation,
+            self.plans.executor.experience(),
             options,
             boxes,
             run.boxes,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from gopt.bounding.context import Relaxation
 from gopt.bounding.convexity.structure import Structure
 from gopt.model.problem import Problem
 from gopt.options import Options
@@ -22,7 +23,8 @@ class Share:
     sender: str
     problem: Problem  # presolved, since the boxes are in its variables
     structure: Structure
-    experience: Any  # of the rounds
+    relaxation: Relaxation
+    experience: Any  # of the executor
     options: Options  # their limits bound the task
     boxes: Array
     first_serial: int
@@ -36,7 +38,7 @@ class Remains:
     searched: int
     best: Point | None
     ledger: Ledger
-    effort: float
+    work: float
     proposals: tuple[Array, ...]
     gain: Any  # of experience
 
@@ -48,8 +50,8 @@ def search_share(share: Share) -> Remains:
     run.continue_from(share.first_serial)
     if share.best:
         run.incumbent.adopt(share.best)
-    search = Search(run)
-    search.rounds.begin_with(share.experience)
+    search = Search(run, share.relaxation)
+    search.plans.executor.begin_with(share.experience)
     frontier = search.frontier
     frontier.ledger = share.ledger
     frontier.push_stored(share.boxes)
@@ -61,7 +63,7 @@ def search_share(share: Share) -> Remains:
         run.boxes - share.first_serial,
         run.incumbent.best,
         frontier.ledger,
-        run.effort,
+        run.work,
         tuple(run.proposals),
-        search.rounds.gain_over(share.experience),
+        search.plans.executor.gain_over(share.experience),
     )

@@ -5,28 +5,29 @@ An outcome depends on its task alone. So a thread can always stand in for its pr
 
 from concurrent.futures import Future, wait
 
-from gopt.search.dives.dive import Diver, Equipment
+from gopt.bounding.context import BoxContext
+from gopt.search.dives.dive import Diver
 from gopt.search.dives.process import DiverProcess
 from gopt.search.dives.task import Outcome, Task
 from gopt.search.memory import available_memory
 from gopt.search.run import Run
-from gopt.search.workers import available_cores, new_pool
+from gopt.search.threads import available_cores, new_pool
 
 TASKS_FOR_SIDE_WORK = 4  # a shorter search cannot wait a round for its points
-EFFORT_A_PROCESS = 500.0  # rough milliseconds of diving, which are about what it costs to start one
+WORK_A_PROCESS = 500.0  # rough milliseconds of diving, which are about what it costs to start one
 MEMORY_A_PROCESS = 2 << 30  # that the machine must have; it uses about a tenth of that
 POLL_SECONDS = 0.1
 
 
-class Crew:
-    def __init__(self, run: Run, equipment: Equipment) -> None:
-        self._run, self._equipment = run, equipment
+class DiverPool:
+    def __init__(self, run: Run, context: BoxContext) -> None:
+        self._run, self._context = run, context
         self._threads = run.options.threads or available_cores()
         self._pool = new_pool(self._threads)
         self._divers: list[Diver] = []
         self._processes: dict[int, DiverProcess] = {}  # by thread; the caller's, number 0, has none
         self._most_processes = min(self._threads - 1, _room_for_processes(run))
-        self._effort = 0.0
+        self._work = 0.0
 
     def close(self) -> None:
         """Ends the threads and processes. More work would start new ones."""
@@ -34,34 +35,34 @@ class Crew:
         self._pool.shutdown()
         for process in self._processes.values():
             process.close()
-        self._pool, self._processes, self._effort = new_pool(self._threads), {}, 0.0
+        self._pool, self._processes, self._work = new_pool(self._threads), {}, 0.0
 
     def share_out(self, tasks: list[Task], lower: float) -> list[Outcome]:
         """`lower` is a bound on the whole model, for the side work."""
         run, threads = self._run, min(self._threads, len(tasks))
         while len(self._divers) < threads:
-            self._divers.append(self._equipment.diver(run.lessons, run.watch))
-        self._hire(tasks)
+            self._divers.append(Diver(self._context, run.watch))
+        self._start_processes(tasks)
         waiting, outcomes = iter(list(enumerate(tasks))), {}  # a list's iterator can be shared
 
-        def work(thread: int) -> None:
+        def serve(thread: int) -> None:
             for index, task in waiting:
                 outcomes[index] = self._outcome(task, thread)
 
-        others = [self._pool.submit(work, thread) for thread in range(1, threads)]
+        others = [self._pool.submit(serve, thread) for thread in range(1, threads)]
         if run.side_work and len(tasks) >= TASKS_FOR_SIDE_WORK:
             run.side_work(lower)
-        work(0)
+        serve(0)
         self._wait_for(others)
-        self._effort += sum(outcome.effort for outcome in outcomes.values())
+        self._work += sum(outcome.work for outcome in outcomes.values())
         return [outcomes[index] for index in range(len(tasks))]
 
-    def _hire(self, tasks: list[Task]) -> None:
+    def _start_processes(self, tasks: list[Task]) -> None:
         """In time for rounds of twice as many tasks."""
-        wanted = min(self._most_processes, 2 * len(tasks) - 1, int(self._effort / EFFORT_A_PROCESS))
+        wanted = min(self._most_processes, 2 * len(tasks) - 1, int(self._work / WORK_A_PROCESS))
         for thread in range(len(self._processes) + 1, wanted + 1):
             try:
-                self._processes[thread] = DiverProcess(self._equipment, tasks[0], self._run.lessons)
+                self._processes[thread] = DiverProcess(self._context, tasks[0])
             except OSError:
                 self._most_processes = len(self._processes)
                 return
@@ -69,7 +70,7 @@ class Crew:
     def _outcome(self, task: Task, thread: int) -> Outcome:
         run, process = self._run, self._processes.get(thread)
         if process and process.is_ready and not run.interruption():
-            outcome = process.run(task, run.lessons, run.seconds_left)
+            outcome = process.run(task, run.domain.box, run.seconds_left)
             if outcome is not None:
                 return outcome
         return self._divers[thread].run(task, run.seconds_left, run.interruption)

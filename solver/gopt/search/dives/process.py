@@ -4,26 +4,27 @@ import pickle
 import threading
 from typing import Any
 
-from gopt.bounding.contractors.global_domain import Lessons
+from gopt.bounding.context import BoxContext
 from gopt.plugins.watching import Watch
 from gopt.runtime.child_process import ChildProcess, line_to_parent
-from gopt.search.dives.dive import Equipment
+from gopt.runtime.compiling import Array
+from gopt.search.dives.dive import Diver
 from gopt.search.dives.task import Outcome, Task
 
 
 class DiverProcess:
     """Raises OSError if no process can be started."""
 
-    def __init__(self, equipment: Equipment, practice: Task, lessons: Lessons) -> None:
+    def __init__(self, context: BoxContext, practice: Task) -> None:
         self._child = ChildProcess(__name__)
         self.is_ready = False
-        request = pickle.dumps(equipment) + pickle.dumps((practice, lessons, None))
+        request = pickle.dumps(context) + pickle.dumps((practice, context.domain.box, None))
         self._warming_up = threading.Thread(target=self._warm_up, args=(request,), daemon=True)
         self._warming_up.start()
 
-    def run(self, task: Task, lessons: Lessons, seconds: float | None) -> Outcome | None:
+    def run(self, task: Task, domain: Array | None, seconds: float | None) -> Outcome | None:
         """None if the process has ended."""
-        return self._ask(pickle.dumps((task, lessons, seconds)))
+        return self._ask(pickle.dumps((task, domain, seconds)))
 
     def kill(self) -> None:
         self._child.kill()
@@ -47,12 +48,10 @@ class DiverProcess:
 
 def serve() -> None:
     receive, send = line_to_parent()
-    equipment: Equipment = receive()
-    lessons = Lessons(equipment.tape)
-    diver = equipment.diver(lessons, Watch())
+    context: BoxContext = receive()
+    diver = Diver(context, Watch())
     while True:
-        task, latest, seconds = receive()
-        lessons.enclosure, lessons.holes = latest.enclosure, latest.holes
+        task, context.domain.box, seconds = receive()
         send(diver.run(task, seconds, lambda: False))
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from gopt.lp.warm import WarmProgram
 from gopt.runtime.compiling import Array, kernel
-from gopt.search.dives.yields import Yields
 
 FRACTIONAL = 1e-6
 RELIABLE = 2  # observations each way
@@ -17,20 +16,19 @@ TRIALS, FRUITLESS_TRIALS = 12, 5
 class PseudoCosts:
     """For each variable, downward and upward: the sum of the rises for a unit of change, and their number."""
 
-    def __init__(self, rises: Array, counts: Array, yields: Yields) -> None:
-        self.rises, self.counts, self.yields = rises, counts, yields
+    def __init__(self, rises: Array, counts: Array) -> None:
+        self.rises, self.counts = rises, counts
 
     @classmethod
     def empty(cls, size: int) -> "PseudoCosts":
-        return cls(np.zeros((size, 2)), np.zeros((size, 2)), Yields())
+        return cls(np.zeros((size, 2)), np.zeros((size, 2)))
 
     def copy(self) -> "PseudoCosts":
-        return PseudoCosts(self.rises.copy(), self.counts.copy(), self.yields.copy())
+        return PseudoCosts(self.rises.copy(), self.counts.copy())
 
     def add_difference(self, after: "PseudoCosts", before: "PseudoCosts") -> None:
         self.rises += after.rises - before.rises
         self.counts += after.counts - before.counts
-        self.yields.add_difference(after.yields, before.yields)
 
     def observe(self, variable: int, upward: int, distance: float, rise: float) -> None:
         if abs(rise) < math.inf:

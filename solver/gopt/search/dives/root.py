@@ -11,26 +11,23 @@ from gopt.bounding.relaxation.lifted import add_lifted_rows
 from gopt.bounding.relaxation.probing import binaries_of, new_switches, probe
 from gopt.bounding.relaxation.warm import COARSE, FINE, WarmRelaxation
 from gopt.bounding.relaxation.warm_tightening import close_open_sides, tighten
-from gopt.bounding.separators.envelopes import RootFacts, add_tangents_at, pulls_of
-from gopt.bounding.separators.integer_cuts import add_integer_cuts
+from gopt.bounding.separators.envelopes import locks_of
+from gopt.bounding.separators.separator import RootFacts
 from gopt.lp.program import Scope
 from gopt.lp.stored import NO_ROWS, StoredRows, joined, replace_rows, selected
-from gopt.lp.warm import Basis, take_ranges
+from gopt.lp.warm import StoredBasis, take_ranges
 from gopt.model.batch import DISCARDED, new_batch
 from gopt.model.operators import Operator
-from gopt.numerics.evaluation import evaluate_at
 from gopt.numerics.propagation import Propagation
-from gopt.options import Levers
 from gopt.plugins.watching import Watch, watched
 from gopt.runtime.compiling import Array
 
 PROBING_WORK = 2e7  # binaries times entries of the tape
-CUT_EFFORT, INTEGER_CUT_EFFORT, TIGHTENING_EFFORT = 400.0, 1200.0, 500.0  # rough milliseconds
-CYCLE_EFFORT = 2500.0  # on top, since odd cycles often close the whole gap
+CUT_WORK, ROOT_CUT_WORK, TIGHTENING_WORK = 400.0, 1200.0, 500.0  # rough milliseconds
 MAX_ROUNDS = 60
 STALLED_ROUNDS, STALLED_SHARE = 4, 0.01  # of the gap
 PURGE_PERIOD = 3  # rounds
-WORTH_INTEGER_CUTS = 0.1  # of the gap
+WORTH_ROOT_CUTS = 0.1  # of the gap
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,7 @@ class Root:
     bound: float
     facts: RootFacts
     rows: StoredRows
-    basis: Basis | None
+    basis: StoredBasis | None
     pool: StoredRows
     columns: Array
     header: Array
@@ -57,22 +54,21 @@ class RootWork:
     def __init__(
         self,
         relaxation: WarmRelaxation,
-        levers: Levers,
         cutoff: float,
         seconds_left: Callable[[], float | None],
         watch: Watch,
     ) -> None:
         self._relaxation, self._tape, self._lp = relaxation, relaxation.tape, relaxation.lp
-        self._levers, self._cutoff, self._seconds_left = levers, cutoff, seconds_left
+        self._cutoff, self._seconds_left = cutoff, seconds_left
         self.box = new_batch(self._tape, 1, cutoff=cutoff)
         self.watch = relaxation.watch = watch.over(self.box, relaxation.program)
         self._ranges, self._propagation = self.box.ranges[0], Propagation(self._tape)
 
     def run(
-        self, earlier: Root | None, enclosure: Array | None, anchor: Array | None, tightened: Array
+        self, earlier: Root | None, domain: Array | None, anchor: Array | None, tightened: Array
     ) -> Root | None:
         """None if no point is left. `tightened` lists the variables whose ranges are worth an LP each."""
-        for known in (enclosure, earlier.facts.ranges if earlier else None):
+        for known in (domain, earlier.facts.ranges if earlier else None):
             if known is not None:
                 sides = self._ranges[: len(known)]
                 sides[:, 0] = np.maximum(sides[:, 0], known[:, 0])
@@ -89,15 +85,15 @@ class RootWork:
 
     def _strengthen(self, anchor: Array | None, tightened: Array) -> None:
         if anchor is not None:
-            self._add_tangents(anchor)
+            self._relaxation.add_tangents(self.box, anchor)
         self._relaxation.solve(self.box)
         if self._is_open and np.isinf(self._ranges[self._lp.program.columns["node"]]).any():
             self._under_cutoff(lambda: close_open_sides(self._lp, self._ranges))
-        self._cut(self._lp.effort + CUT_EFFORT)
-        if self._levers.tightening and len(tightened):
+        self._cut(self._lp.work + CUT_WORK)
+        if len(tightened):
             self._tighten(tightened)
-        if self._levers.integer_cuts and self._tape.nodes["integer"][: self._tape.variable_count].any():
-            self._cut_integers()
+        if any(separator.is_for_root_only for separator in self._relaxation.separators):
+            self._try_root_cuts()
 
     @property
     def _is_open(self) -> bool:
@@ -117,15 +113,15 @@ class RootWork:
         replace_rows(program, NO_ROWS)
         program.header["least_violation"] = 0.0
         binaries = binaries_of(tape, self._ranges)[: int(PROBING_WORK / (len(tape.nodes) + len(tape.terms)))]
-        if self._levers.probing and len(binaries):
-            self._lp.effort += 4e-5 * len(binaries) * (len(tape.nodes) + len(tape.terms))
+        if len(binaries):
+            self._lp.work += 4e-5 * len(binaries) * (len(tape.nodes) + len(tape.terms))
             with self.watch("probing"):
                 if not probe(tape, binaries, self._ranges, new_scratch(tape), relaxation.lifted, switches):
                     self.box.boxes["bound"] = DISCARDED
             if not self._propagate():
                 return False
         relaxation.pool = selected(program, np.arange(self._lp.row_count))
-        relaxation.facts = RootFacts(self._ranges, pulls_of(tape, self._ranges), switches)
+        relaxation.facts = RootFacts(self._ranges, locks_of(tape, self._ranges), switches)
         take_ranges(program, self._ranges, changed)
         replace_rows(program, NO_ROWS)
         program.header["scope"] = Scope.MODEL
@@ -137,8 +133,8 @@ class RootWork:
     def _mark_envelopes(self) -> None:
         """They may leave the LP, being easy to make again. A product of integers keeps its useful side."""
         rows = self._lp.program.rows[: self._lp.row_count]
-        nodes, pulls = self._tape.nodes[rows["node"]], self._relaxation.facts.pulls[rows["node"]]
-        is_useful = np.where(np.isfinite(rows["lower"]), pulls[:, 1] > 0, pulls[:, 0] < 0)
+        nodes, locks = self._tape.nodes[rows["node"]], self._relaxation.facts.locks[rows["node"]]
+        is_useful = np.where(np.isfinite(rows["lower"]), locks[:, 1] > 0, locks[:, 0] < 0)
         stays = (nodes["operator"] == Operator.MULTIPLY) & nodes["integer"] & is_useful
         rows["scope"][(nodes["operator"] != Operator.LINEAR) & ~stays] = Scope.BOX
 
@@ -147,37 +143,24 @@ class RootWork:
         self._relaxation.facts = earlier.facts._replace(ranges=self._ranges)
         self.box.boxes["bound"] = max(earlier.bound, self.box.boxes["bound"][0])
 
-    @watched("tangents")
-    def _add_tangents(self, point: Array) -> None:
-        """At the optimum of a convex model, they close the gap."""
-        relaxation, values = self._relaxation, np.zeros_like(self._ranges)
-        relaxation.program.header["least_violation"] = 0.0
-        if evaluate_at(self._tape, point, values):
-            add_tangents_at(self._tape, values, relaxation.facts, relaxation.lifted)
-            relaxation.add_planes_at(point)
-
     def _under_cutoff(self, narrow: Callable[[], bool]) -> None:
         self._relaxation.under_cutoff(self.box, narrow)
         self._propagate()
 
-    def _cut(self, last_effort: float, with_integer_cuts: bool = False) -> None:
+    def _cut(self, last_work: float, with_root_cuts: bool = False) -> None:
         """In rounds, while they raise the bound."""
         relaxation, values = self._relaxation, list[float]()
         while self._propagate() and self._seconds_left() != 0 and relaxation.solve(self.box):
             values.append(relaxation.value)
-            is_spent = self._lp.effort > last_effort + (CYCLE_EFFORT if relaxation.found_cycles else 0.0)
+            is_spent = self._lp.work > last_work + relaxation.extra_root_work
             if len(values) > MAX_ROUNDS or is_spent or self._has_stalled(values):
                 break
             if len(values) % PURGE_PERIOD == 0:
                 self._snapshot().load(relaxation, self._seconds_left())
                 if not relaxation.solve(self.box):
                     break
-            before = self._lp.row_count
-            if with_integer_cuts:
-                with self.watch("integer cuts"):
-                    add_integer_cuts(self._tape, self._lp)
-            relaxation.separate(self.box, COARSE)
-            if self._lp.row_count == before and not relaxation.separate(self.box, FINE):
+            has_cuts = relaxation.separate(self.box, COARSE, at_root=with_root_cuts)
+            if not (has_cuts or relaxation.separate(self.box, FINE)):
                 break
 
     def _has_stalled(self, values: list[float]) -> bool:
@@ -186,28 +169,28 @@ class RootWork:
         gap = self._cutoff - values[-1] if self._cutoff < math.inf else 2 * (values[-1] - values[0])
         return values[-1] - values[-1 - STALLED_ROUNDS] <= STALLED_SHARE * gap + 1e-9 * abs(values[-1])
 
-    def _cut_integers(self) -> None:
+    def _try_root_cuts(self) -> None:
         """Such cuts make every later LP slower, so they stay only if they close a fair part of the gap."""
         if not (self._is_open and self._relaxation.solve(self.box)):
             return
         before, plain = self._relaxation.value, self._snapshot()
-        self._cut(self._lp.effort + INTEGER_CUT_EFFORT, with_integer_cuts=True)
+        self._cut(self._lp.work + ROOT_CUT_WORK, with_root_cuts=True)
         gap = self._cutoff - before if self._cutoff < math.inf else 0.1 * abs(before)
-        if self._is_open and not self._relaxation.value - before > WORTH_INTEGER_CUTS * gap:
+        if self._is_open and not self._relaxation.value - before > WORTH_ROOT_CUTS * gap:
             plain.load(self._relaxation, self._seconds_left())
             self._relaxation.solve(self.box)
 
     def _tighten(self, variables: Array) -> None:
         """Again, for as long as it raises the bound by a good part of the gap."""
-        last_effort = self._lp.effort + TIGHTENING_EFFORT
+        last_work = self._lp.work + TIGHTENING_WORK
 
         def may_go_on() -> bool:
-            return self._lp.effort < last_effort and self._seconds_left() != 0
+            return self._lp.work < last_work and self._seconds_left() != 0
 
         while self._is_open and may_go_on() and self._relaxation.solve(self.box):
             before = self._relaxation.value
             self._under_cutoff(lambda: tighten(self._lp, variables, self._ranges, may_go_on))
-            self._cut(last_effort + CUT_EFFORT)
+            self._cut(last_work + CUT_WORK)
             if not self._relaxation.value - before > 0.05 * min(self._cutoff - before, 1.0 + abs(before)):
                 break
 
@@ -224,7 +207,7 @@ class RootWork:
         is_released = kept.rows["scope"] == Scope.RELEASED
         kept.rows["scaled_lower"][is_released], kept.rows["scaled_upper"][is_released] = -math.inf, math.inf
         facts = self._relaxation.facts._replace(ranges=self._ranges)
-        basis = basis and Basis(basis.columns, basis.rows[~leaves])
+        basis = basis and StoredBasis(basis.columns, basis.rows[~leaves])
         take_ranges(program, self._ranges, np.zeros(len(program.columns), np.int32))
         bound = float(self.box.boxes["bound"][0])
         return Root(

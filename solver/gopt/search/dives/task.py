@@ -1,47 +1,57 @@
 """What a dive is given, and what it returns."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gopt.bounding.branching.brancher import Brancher
 from gopt.lp.stored import NO_ROWS, StoredRows
 from gopt.model.batch import Batch
+from gopt.plugins.accounts import Accounts
 from gopt.runtime.compiling import Array
 from gopt.search.dives.pseudocosts import PseudoCosts
 from gopt.search.dives.root import Root
 
 
-class Open(NamedTuple):
+class Branch(NamedTuple):
+    """The split that made a box."""
+
+    variable: int
+    upward: int
+    distance: float = 0.0  # from the parent's point, if that was fractional
+    parent_value: float = math.nan  # of its LP
+
+
+class Node(NamedTuple):
     """A box that waits its turn."""
 
     ranges: Array
     bound: float
-    row_count: int  # later rows may have been made for other boxes
-    variable: int  # of the split that made it
-    upward: int
-    distance: float  # from the parent's point, if that was fractional; else 0
-    parent_value: float
+    branch: Branch
+    row_count: int = 0  # later rows may have been made for other boxes
 
 
 @dataclass
 class Outcome:
     costs: PseudoCosts
-    waiting: list[Open] = field(default_factory=list)
+    accounts: Accounts = field(default_factory=Accounts)
+    waiting: list[Node] = field(default_factory=list)
     thin: list[Batch] = field(default_factory=list)
     proposals: list[Array] = field(default_factory=list)
     cuts: StoredRows = NO_ROWS
     boxes: int = 0
-    effort: float = 0.0
+    work: float = 0.0
 
 
 class Task(NamedTuple):
     root: Root
-    branching: Callable[[Batch], None]
+    brancher: Brancher
     costs: PseudoCosts
-    boxes: list[Open]  # the last goes first
+    boxes: list[Node]  # the last goes first
     cutoff: float
     horizon: float  # a box with a higher bound goes back to the queue
-    effort: float
+    work: float
     most_boxes: float
     nonconvex: Array  # the variables whose ranges the relaxation depends on
-    tightens: bool
+    accounts: Accounts
+    first_serial: int

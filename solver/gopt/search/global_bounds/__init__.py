@@ -1,1 +1,1 @@
-"""What works on the whole model between the rounds of a search: other bounds, and the search for points."""
+"""Plug-ins that work on the whole model, between the rounds of the search."""

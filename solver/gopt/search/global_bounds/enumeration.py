@@ -1,37 +1,34 @@
-"""Tries every point of a small binary model, beside the search."""
+"""Tries every point of a small binary model."""
 
 import math
-from collections.abc import Iterator
+from typing import Self
 
 from gopt.bounding.decomposition.truth_tables import truth_tables
-from gopt.search.global_bounds.host import Host
-from gopt.search.global_bounds.turns import Turns
+from gopt.search.global_bounds.context import SearchContext
+from gopt.search.global_bounds.global_bound import FAVOURED, GlobalBound, Steps
 
-HEAD_START = 10_000  # boxes times nodes
-VALUES_A_WORK = 50  # as many take about as long as one node of one box
-ADVANCE = 2**24  # values: one LP of a large model takes longer
+VALUES_A_MILLISECOND = 25_000
 
 
-class Enumeration:
-    def __init__(self, host: Host) -> None:
-        self._host = host
-        self._turns = Turns(
-            host, self._steps(), host.run.boxes, is_favoured=True, advance=ADVANCE / VALUES_A_WORK
-        )
+class Enumeration(GlobalBound):
+    keeps_every_optimum = runs_before_the_root = True
+    pace = FAVOURED
+    advance = 2**24 / VALUES_A_MILLISECOND  # one LP of a large model takes longer
 
-    def __call__(self) -> None:
-        run = self._host.run
-        is_before_the_root = run.boxes == 0  # only a large model calls then
-        if is_before_the_root or run.work >= HEAD_START:
-            self._turns()
+    @classmethod
+    def build(cls, context: SearchContext) -> Self | None:
+        return None if context.is_continuous else cls(context)
 
-    def _steps(self) -> Iterator[float]:
-        """Yields the work done."""
-        if tables := truth_tables(self._host.run.problem.reduced):
+    @property
+    def delay(self) -> float:
+        return 30.0
+
+    def steps(self) -> Steps:
+        if tables := truth_tables(self.run.problem.reduced):
             bound = math.inf
             for least in tables.chunks():
                 if least.bound < bound:
                     bound = least.bound
-                    self._host.try_point(least.point)
-                yield tables.chunk_size / VALUES_A_WORK
-            self._host.prove(bound)
+                    self.context.try_point(least.point)
+                yield tables.chunk_size / VALUES_A_MILLISECOND
+            self.context.prove(bound)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Self
 
 import numpy as np
 
@@ -13,48 +14,54 @@ from gopt.numerics.evaluation import evaluate_at
 from gopt.presolve.blocks import Separation, separate
 from gopt.primal.local.linearisation import Values, gradient, new_values
 from gopt.runtime.compiling import Array, kernel
-from gopt.search.global_bounds.host import Host
+from gopt.search.global_bounds.context import SearchContext
+from gopt.search.global_bounds.global_bound import WAIT, GlobalBound, Pace, Steps
 
-FIRST_ATTEMPT = 300  # boxes
-EFFORT = 16  # an attempt may spend this many times the boxes of the search so far
-LEAST_EFFORT = 32_000  # boxes, which in a block cost far less than in the whole model
+DELAY_A_NODE = 0.6
+GROWTH = 16  # an attempt may spend this many times the boxes of the search so far
+LEAST_BOXES = 32_000  # which in a block cost far less than in the whole model
 RAY_WEIGHT = 1e6
 
 
-class PricedBlocks:
-    def __init__(self, host: Host) -> None:
-        self._host = host
-        self._due_at: float = FIRST_ATTEMPT
-        self._due_with_new_prices: float = FIRST_ATTEMPT
-        self._priced_at = math.inf  # the incumbent's value
+class PricedBlocks(GlobalBound):
+    keeps_every_optimum = spends_boxes = True
+    pace = Pace(16.0, 1.0, 1000.0)
 
-    def __call__(self) -> None:
-        run = self._host.run
-        has_new_prices = run.incumbent.value + run.goal.allowance(run.incumbent.value) < self._priced_at
-        due_at = self._due_with_new_prices if has_new_prices else self._due_at
-        if run.boxes < due_at or self._host.frontier.lent:
-            return
+    @classmethod
+    def build(cls, context: SearchContext) -> Self | None:
+        return None if context.run.options.is_part else cls(context)
+
+    @property
+    def delay(self) -> float:
+        return DELAY_A_NODE * len(self.context.tape.nodes)
+
+    def steps(self) -> Steps:
+        """Another attempt needs better prices, or far more boxes."""
+        run, priced_at, boxes_then = self.run, math.inf, math.inf
         separation = separate(run.problem.reduced)
-        if not separation:
-            self._due_at = self._due_with_new_prices = math.inf
-            return
-        self._priced_at = run.incumbent.value
-        self._attempt(separation)
-        self._due_at, self._due_with_new_prices = EFFORT * run.boxes, 2 * run.boxes
+        while separation:
+            value, point = run.incumbent.value, run.incumbent.searched_point
+            is_new = value + run.goal.allowance(value) < priced_at or run.boxes >= GROWTH * boxes_then
+            if is_new and point is not None and not self.context.frontier.lent:
+                yield self._attempt(separation, point)
+                priced_at, boxes_then = value, run.boxes
+            else:
+                yield WAIT
 
-    def _attempt(self, separation: Separation) -> None:
-        run, point = self._host.run, self._host.run.incumbent.searched_point
-        last_box = min(max(EFFORT * run.boxes, LEAST_EFFORT), run.last_box)
+    def _attempt(self, separation: Separation, point: Array) -> float:
+        """Returns its work."""
+        context, run, works = self.context, self.run, []
+        last_box = max(GROWTH * run.boxes, LEAST_BOXES)
 
         def lower_bound(model: Model, gap: float) -> float:
-            boxes_left = int(last_box - run.boxes)
-            result = self._host.search_part(model, gap=gap, abs_gap=gap, box_limit=boxes_left).solve()
-            run.boxes += result.boxes
+            search = context.search_part(model, gap=gap, abs_gap=gap)
+            result, work = context.go_on(search, last_box - run.boxes)
+            works.append(work)
             return result.lower
 
-        allowance = run.goal.allowance(run.incumbent.value)  # not finite until a point is accepted
-        if point is not None and math.isfinite(allowance):
-            self._host.prove(block_bound(separation, run.problem.tape, point, allowance, lower_bound))
+        allowance = run.goal.allowance(run.incumbent.value)
+        context.prove(block_bound(separation, context.tape, point, allowance, lower_bound))
+        return sum(works)
 
 
 def block_bound(

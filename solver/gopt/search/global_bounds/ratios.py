@@ -7,7 +7,7 @@ return over a risk, though the ratio is not.
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,10 +17,10 @@ from gopt.model.operators import Operator
 from gopt.model.tape import record
 from gopt.presolve.quantities import exponent_of
 from gopt.presolve.singularities import root_ranges
-from gopt.search.global_bounds.host import Host
+from gopt.search.global_bounds.context import SearchContext
+from gopt.search.global_bounds.global_bound import WAIT, GlobalBound, Steps
 
-HEAD_START = 100  # boxes
-PATIENCE = 4  # the search's boxes grow by this factor between tries
+DELAY_A_NODE, SET_UP_WORK = 0.2, 20.0
 BOXES = 8  # for a try: a convex question needs no more
 
 
@@ -61,28 +61,34 @@ def as_ratio(model: Model) -> Ratio | None:
     return Ratio(replace(model, constraints=rows), graph.linear([(weight, above), (offset, below)]), below)
 
 
-class Ratios:
-    def __init__(self, host: Host) -> None:
-        self._host, self._next_try = host, float(host.run.boxes + HEAD_START)
-        self._last_level = math.inf
+class Ratios(GlobalBound):
+    keeps_every_optimum = spends_boxes = True
 
-    def __call__(self) -> None:
-        run = self._host.run
-        level = run.incumbent.value - run.goal.allowance(run.incumbent.value) / 2
-        if run.boxes < self._next_try or not -math.inf < level < self._last_level or run.limit(BOXES):
-            return
-        self._next_try, self._last_level = PATIENCE * run.boxes, level
-        if not run.problem.reduced.maximize and (ratio := as_ratio(run.problem.reduced)):
-            self._try(ratio.excess(level), level)
-        else:
-            self._next_try = math.inf
+    @classmethod
+    def build(cls, context: SearchContext) -> Self | None:
+        return cls(context) if context.run.options.relaxation and context.run.problem.is_normal else None
 
-    def _try(self, excess: Model, level: float) -> None:
-        host, run = self._host, self._host.run
-        search = host.search_part(excess, gap=0.0, abs_gap=0.0, cutoff=0.0, box_limit=BOXES)
-        search.solve()
-        run.boxes += search.run.boxes
+    @property
+    def delay(self) -> float:
+        return DELAY_A_NODE * len(self.context.tape.nodes)
+
+    def steps(self) -> Steps:
+        run, last_level = self.run, math.inf
+        ratio = as_ratio(run.problem.reduced)
+        while ratio:
+            level = run.incumbent.value - run.goal.allowance(run.incumbent.value) / 2
+            if -math.inf < level < last_level:
+                last_level = level
+                yield self._try(ratio.excess(level), level)
+            else:
+                yield WAIT
+
+    def _try(self, excess: Model, level: float) -> float:
+        """Returns its work."""
+        search = self.context.search_part(excess, gap=0.0, abs_gap=0.0, cutoff=0.0)
+        _, work = self.context.go_on(search, BOXES)
         if search.lower >= 0:
-            host.prove(level)
+            self.context.prove(level)
         elif best := search.run.incumbent.best:
-            host.try_point(np.array(best.x))
+            self.context.try_point(np.array(best.x))
+        return SET_UP_WORK + work

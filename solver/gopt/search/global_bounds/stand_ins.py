@@ -4,54 +4,70 @@ The real search goes on with a small share of the work. Only its boxes go into a
 does not depend on a stand-in, and any search can resume it.
 """
 
-from collections.abc import Callable, Iterator
+from typing import Self
 
 import numpy as np
 
+from gopt.bounding.decomposition.summary import structure_of
+from gopt.bounding.fits.scaling import fit_without_scale
 from gopt.model.model import Model
-from gopt.search.global_bounds.host import Host
-from gopt.search.global_bounds.turns import Turns
+from gopt.presolve.blocks import separate
+from gopt.presolve.symmetry.ordering import ordered
+from gopt.search.global_bounds.context import SearchContext
+from gopt.search.global_bounds.global_bound import FAVOURED, GlobalBound, Steps
 
-HEAD_START = 300  # boxes
+DELAY_A_NODE = 0.6
 TURN = 200  # boxes
 SHARE = 0.25  # of the gap, and of the boxes that the queue may hold
 
 
-class StandIn:
-    """`simplify` gives a model over the same variables whose minimum is no higher, or None."""
+class StandIn(GlobalBound):
+    keeps_every_optimum = spends_boxes = True  # only its own search loses any
+    pace = FAVOURED
 
-    def __init__(self, host: Host, simplify: Callable[[Model], Model | None]) -> None:
-        self._host, self._simplify, self._first_box = host, simplify, host.run.boxes
-        self._has_looked = False
-        self._turns: Turns | None = None
+    def simpler(self, model: Model) -> Model | None:
+        """A model over the same variables whose minimum is no higher."""
+        raise NotImplementedError
 
-    def __call__(self) -> None:
-        run = self._host.run
-        if not self._has_looked and run.boxes - self._first_box >= HEAD_START:
-            self._has_looked = True
-            if simpler := self._simplify(run.problem.reduced):
-                self._turns = Turns(self._host, self._steps(simpler), self._first_box, is_favoured=True)
-        if self._turns:
-            self._turns()
+    @property
+    def delay(self) -> float:
+        return DELAY_A_NODE * len(self.context.tape.nodes)
 
-    def _steps(self, model: Model) -> Iterator[float]:
-        """Yields the work done."""
-        host, run = self._host, self._host.run
-        search = host.search_part(
+    def steps(self) -> Steps:
+        context, run = self.context, self.run
+        if (model := self.simpler(run.problem.reduced)) is None:
+            return
+        search = context.search_part(
             model,
             gap=SHARE * run.options.gap,
             abs_gap=SHARE * run.goal.absolute_gap,
-            max_boxes=1 + int(SHARE * host.frontier.capacity),
+            max_boxes=1 + int(SHARE * context.frontier.capacity),
         )
         status, offered = "box_limit", None
         while status == "box_limit":
-            before = search.run.boxes
-            search.run.last_box = before + min(TURN, run.last_box - run.boxes)
-            status = search.solve().status
-            run.boxes += search.run.boxes - before
-            host.prove(search.lower)
-            best = search.run.incumbent.best
+            result, work = context.go_on(search, TURN)
+            status, best = result.status, search.run.incumbent.best
+            context.prove(search.lower)
             if best and best is not offered and best.value < run.incumbent.value:
-                host.try_point(np.array(best.x))
+                context.try_point(np.array(best.x))
                 offered = best
-            yield search.run.work_of(search.run.boxes - before)
+            yield work
+
+
+class FitWithoutScale(StandIn):
+    @classmethod
+    def build(cls, context: SearchContext) -> Self | None:
+        return cls(context) if context.run.options.relaxation else None
+
+    def simpler(self, model: Model) -> Model | None:
+        return fit_without_scale(model)
+
+
+class Symmetry(StandIn):
+    @classmethod
+    def build(cls, context: SearchContext) -> Self | None:
+        return None if context.run.options.is_part else cls(context)
+
+    def simpler(self, model: Model) -> Model | None:
+        """Taking a model apart gains more than ordering it, whose rows would tie its pieces together."""
+        return None if separate(model) or structure_of(model) else ordered(model)

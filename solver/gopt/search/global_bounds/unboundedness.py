@@ -6,39 +6,49 @@ import numpy as np
 
 from gopt.primal.judgement import Point
 from gopt.runtime.compiling import setting_up
-from gopt.search.global_bounds.host import Host
+from gopt.search.global_bounds.global_bound import WAIT, GlobalBound, Pace, Steps
 
 RUNAWAY = 1e9  # a value or a coordinate that is this large needs no patience
 PATIENCE = 2000  # boxes
-GROWTH = 1.5  # of the boxes, between attempts
-LEAST_WORK, SHARE = 5000, 0.002  # of an attempt: a node in rationals costs as much as hundreds in a kernel
+LEAST_OPERATIONS, OPERATIONS_A_MILLISECOND = 5000, 50  # in rationals
+SHARE = 0.05  # of the search so far, for one attempt
 
 
-class Unboundedness:
-    def __init__(self, host: Host) -> None:
-        self._host, self._run = host, host.run
-        self._due = 0.0
-        self._tried: Point | None = None
+class Unboundedness(GlobalBound):
+    keeps_every_optimum = is_published = True
+    pace = Pace(1.0, 0.05, 100.0)
+    _tried: Point | None = None
 
-    def __call__(self) -> None:
-        run, best = self._run, self._run.incumbent.best
-        if best is None or best is self._tried or max(self._host.lower, run.first_bound) > -math.inf:
-            return
-        runs_away = max(-best.value, np.abs(best.x).max(initial=0.0)) > RUNAWAY
-        is_last_chance = not self._host.frontier.has_work(run.incumbent.cutoff)
-        if is_last_chance or run.boxes >= max(self._due, 0 if runs_away else PATIENCE):
-            self._due, self._tried = GROWTH * run.boxes + 8, best
-            self._attempt(best)
+    def steps(self) -> Steps:
+        while self.context.lower == -math.inf:
+            best = self._new_point()
+            runs_away = best and max(-best.value, np.abs(best.x).max(initial=0.0)) > RUNAWAY
+            yield self._attempt(best) if best and (runs_away or self.run.boxes >= PATIENCE) else WAIT
 
-    def _attempt(self, best: Point) -> None:
+    def urgent_steps(self, has_credit: bool) -> Steps:
+        """The last chance, when the search is about to give up."""
+        is_over = not self.context.frontier.has_work(self.run.incumbent.cutoff)
+        if is_over and self.context.lower == -math.inf and (best := self._new_point()):
+            yield self._attempt(best)
+
+    def _new_point(self) -> Point | None:
+        best = self.run.incumbent.best
+        return None if best is self._tried else best
+
+    def _attempt(self, best: Point) -> float:
+        """Returns its work."""
         with setting_up():
             from gopt.primal.unbounded.guesses import is_unbounded
-        run, x = self._run, self._run.problem.searched_point(best.x)
-        most_work = LEAST_WORK + 4 * len(run.problem.tape.terms) + SHARE * run.work
-        witness = self._host.witness_near(x)
-        run.is_unbounded = is_unbounded(
-            run.problem.reduced,
-            witness.x if witness else x,
-            witness.box if witness else None,
-            lambda work: work < most_work and not run.interruption(),
+        run, x, self._tried = self.run, self.run.problem.searched_point(best.x), best
+        most = (
+            LEAST_OPERATIONS + 4 * len(run.problem.tape.terms) + SHARE * run.work * OPERATIONS_A_MILLISECOND
         )
+        witness, spent = self.context.witness_near(x), [0]
+
+        def may_go_on(operations: int) -> bool:
+            spent[0] = operations
+            return operations < most and not run.interruption()
+
+        point, box = (witness.x, witness.box) if witness else (x, None)
+        run.is_unbounded = is_unbounded(run.problem.reduced, point, box, may_go_on)
+        return 1.0 + spent[0] / OPERATIONS_A_MILLISECOND

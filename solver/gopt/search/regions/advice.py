@@ -4,14 +4,14 @@ import numpy as np
 
 from gopt.result import Result
 from gopt.runtime.compiling import Array
-from gopt.search.regions.run import ExhaustiveRun
 from gopt.search.regions.survey import Region
+from gopt.search.run import Run
 
 LONG = 30  # in widths: no single optimum needs so long a region
 MOST_NUMBERS = 4  # of regions in one sentence
 
 
-def hint(run: ExhaustiveRun, result: Result, regions: list[Region], weakest_box: Array | None) -> str | None:
+def hint(run: Run, result: Result, regions: list[Region], weakest_box: Array | None) -> str | None:
     if result.status == "infeasible":
         return None
     if result.status == "optimal":
@@ -24,20 +24,18 @@ def hint(run: ExhaustiveRun, result: Result, regions: list[Region], weakest_box:
     return " ".join([f"The regions hold every {_noun(run)}, but {flaw}.", *causes])
 
 
-def _is_gap_open(run: ExhaustiveRun, result: Result) -> bool:
+def _is_gap_open(run: Run, result: Result) -> bool:
     width = (result.upper - result.lower) / run.problem.scale.unit
     return run.incumbent.best is None or width > run.goal.allowance(run.incumbent.value)
 
 
-def _noun(run: ExhaustiveRun) -> str:
+def _noun(run: Run) -> str:
     if run.is_system:
         return "solution"
     return "maximiser" if run.problem.model.maximize else "minimiser"
 
 
-def _causes(
-    run: ExhaustiveRun, result: Result, regions: list[Region], weakest_box: Array | None
-) -> list[str]:
+def _causes(run: Run, result: Result, regions: list[Region], weakest_box: Array | None) -> list[str]:
     causes, best = [], run.incumbent.best
     is_gap_open, unbounded = _is_gap_open(run, result), _unbounded_variables(run, regions)
     if not result.boxes or result.status == "memory_limit" or (is_gap_open and not run.is_system):
@@ -61,7 +59,7 @@ def _causes(
     return causes
 
 
-def _doubts(run: ExhaustiveRun, regions: list[Region]) -> list[str]:
+def _doubts(run: Run, regions: list[Region]) -> list[str]:
     """Of a finished search."""
     numbers: dict[str, list[int]] = {}
     for number, region in enumerate(regions, 1):
@@ -70,7 +68,7 @@ def _doubts(run: ExhaustiveRun, regions: list[Region]) -> list[str]:
     return [f"{_named(those)}: {doubt}." for doubt, those in numbers.items()]
 
 
-def _doubt(run: ExhaustiveRun, region: Region) -> str | None:
+def _doubt(run: Run, region: Region) -> str | None:
     if region.is_unique:
         return None
     if region.is_at_most_one:
@@ -98,7 +96,7 @@ def _named(numbers: list[int]) -> str:
     return f"Region{'s' if len(numbers) > 1 else ''} {listed}{more}"
 
 
-def _unbounded_variables(run: ExhaustiveRun, regions: list[Region]) -> str:
+def _unbounded_variables(run: Run, regions: list[Region]) -> str:
     is_unbounded = (np.abs([region.box for region in regions]) > 1e100).any(axis=(0, 2))
     names = [run.problem.model.variables[index].name for index in np.flatnonzero(is_unbounded)]
     return ", ".join(names[:MOST_NUMBERS])

@@ -13,7 +13,7 @@ from gopt.search.memory import capacity
 from gopt.search.queue import bytes_a_box, pack
 from gopt.search.regions.finishing import Finishing
 from gopt.search.regions.pieces import coarsened, new_pieces
-from gopt.search.regions.run import ExhaustiveRun
+from gopt.search.run import Run
 
 COPIES = 12  # of a box: the queue's, the kept pieces', and those made while they are sorted into regions
 FIRST_WIDTH = 1e-7  # or more: Newton's method proves a root unique long before rounding stops it
@@ -24,7 +24,7 @@ MOST_OPEN_PIECES = 20_000  # that the queue of a stopped search is turned into
 class Cover(Frontier):
     """It keeps the boxes that are finished or too thin to split, and hulls of those that do not fit."""
 
-    def __init__(self, run: ExhaustiveRun) -> None:
+    def __init__(self, run: Run) -> None:
         tape = run.problem.tape
         super().__init__(tape, capacity(run.options, COPIES * bytes_a_box(tape)))
         self._run, self._finishing = run, Finishing(tape, run.is_system)
@@ -35,13 +35,13 @@ class Cover(Frontier):
         self._kept_count, self._least_kept = 0, math.inf
 
     def lower(self) -> float:
-        return min(super().lower(), self._least_kept)
+        return max(min(super().lower(), self._least_kept), self.ledger.proved)
 
     def push(self, batch: Batch) -> None:
         boxes, sides = batch.boxes, batch.ranges[:, : self._tape.variable_count]
         self._finishing.redirect(batch, self.width)
         is_alive = boxes["bound"] != DISCARDED
-        is_finished = is_alive & (boxes["bound"] >= self._close_enough())
+        is_finished = is_alive & (np.maximum(boxes["bound"], self.ledger.proved) >= self._close_enough())
         is_finished &= self._finishing.are_fine(sides, self.width)
         if (is_kept := is_finished | (is_alive & (boxes["fate"] == Fate.THIN))).any():
             self._keep(self._as_pieces(sides[is_kept], boxes["bound"][is_kept]))

@@ -1,32 +1,23 @@
 """The search for every optimum: the usual loop, which here goes on until each box is finished."""
 
-import functools
 import math
 import threading
 from dataclasses import replace
 
 import numpy as np
 
+from gopt.bounding.contractors.newton import equalities_of
 from gopt.model.collector import collector_paused
 from gopt.model.model import Model
-from gopt.numerics.newton.equations import system_of
 from gopt.options import Options
 from gopt.result import RegionFields, Result, Status
 from gopt.runtime.compiling import Array
-from gopt.search.global_bounds.free_variables import FreeVariables
-from gopt.search.global_bounds.host import Host
-from gopt.search.global_bounds.point_search import PointSearch
-from gopt.search.global_bounds.unboundedness import Unboundedness
-from gopt.search.global_bounds.whole_bounds import WholeBound
 from gopt.search.loop import Search
 from gopt.search.regions.advice import hint
 from gopt.search.regions.cover import Cover
 from gopt.search.regions.pieces import coarsened, hulls
-from gopt.search.regions.run import ExhaustiveRun
-from gopt.search.regions.strategy import batches_for
 from gopt.search.regions.survey import Region, Survey
-from gopt.search.rounds import Rounds
-from gopt.search.run import Progress
+from gopt.search.run import Progress, Run
 
 # Once the width is reached, closer looks part roots that lie close together, and remove stray boxes.
 ZOOM = 8.0
@@ -39,17 +30,15 @@ MOST_DRAWN_PIECES = 4000
 
 
 class ExhaustiveSearch(Search):
-    run: ExhaustiveRun
     frontier: Cover
 
     def __init__(
         self, model: Model, options: Options, progress: Progress | None, stop: threading.Event | None
     ) -> None:
         self._progress = progress
-        run = ExhaustiveRun(model, options, progress and self._report_progress, stop)
-        self._system = system_of(run.problem.reduced)
+        run = Run(model, options, progress and self._report_progress, stop)
         super().__init__(run)
-        self._survey = Survey(run, self._system)
+        self._survey = Survey(run, run.structure.found_by(equalities_of))
         self._last_look = math.inf  # the count of boxes at which closer looks end
         self._regions: list[Region] = []
 
@@ -80,17 +69,10 @@ class ExhaustiveSearch(Search):
     def _new_frontier(self) -> Cover:
         return Cover(self.run)
 
-    def _new_rounds(self) -> Rounds:
-        return batches_for(self.run, self.frontier, self._system)
-
-    @functools.cached_property
-    def _whole_bounds(self) -> list[WholeBound]:
-        """Only those that remove no point below the cutoff. A bound on the whole model encloses nothing."""
-        host, options = Host(self.run, self.frontier, self._keep_house, self._search_part), self.run.options
-        bounds: list[WholeBound] = [] if self.run.is_system else [PointSearch(host), Unboundedness(host)]
-        return (
-            [FreeVariables(host), *bounds] if options.relaxation and options.levers.free_variables else bounds
-        )
+    def _search_part(self, model: Model, options: Options) -> Search:
+        if options.all:
+            return ExhaustiveSearch(model, options, lambda _: self._keep_house(), self.run.stop)
+        return super()._search_part(model, options)
 
     def _outcome(self) -> Status | None:
         """`search` has the last word on the status, when it has seen the regions."""
@@ -117,7 +99,7 @@ class ExhaustiveSearch(Search):
             return False
         if not is_needed:
             most_pieces = FEW_PIECES + FEW_PIECES_A_REGION * np.count_nonzero(is_open_group)
-            if not run.options.levers.closer_looks or np.count_nonzero(is_open) > most_pieces:
+            if np.count_nonzero(is_open) > most_pieces:
                 return False
             self._last_look = min(self._last_look, 2 * run.boxes + LOOKING_BOXES)
         cover.reopen(is_open, asked if is_needed else cover.width / ZOOM)

@@ -13,8 +13,8 @@ from gopt.primal.proofs.degenerate import prove_degenerate
 from gopt.primal.way_back import Witness, model_witness, witness_of
 from gopt.runtime.compiling import Array
 from gopt.search.regions.pieces import centres, groups, hulls, new_pieces, padded
-from gopt.search.regions.run import ExhaustiveRun
 from gopt.search.regions.uniqueness import Uniqueness
+from gopt.search.run import Run
 
 CLOSE_REACH = 1e-11  # relative: roots that are further apart than this can have a region each
 STRAY_REACHES = (1e-10, 1e-9, 1e-8, 1e-7)  # how far rounding may scatter pieces from an ill-conditioned root
@@ -41,7 +41,7 @@ class Region:
 class Survey:
     """Pieces within the reach of each other merge, as contraction leaves gaps in the swarm at an optimum."""
 
-    def __init__(self, run: ExhaustiveRun, system: System) -> None:
+    def __init__(self, run: Run, system: System) -> None:
         self._run, self._problem, self._tape = run, run.problem, run.problem.tape
         self._uniqueness = Uniqueness(system) if run.is_system else None
         self._is_integer = self._tape.nodes["integer"][: self._tape.variable_count]

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial
 
 from gopt.model.graph import MAX_FOLDED_BITS, ONE, ZERO, Graph, Node, bits
-from gopt.model.operators import Operator
+from gopt.model.operators import EXACT_VALUES, Operator
 from gopt.model.problem import Problem
 from gopt.model.rounded import exact
 from gopt.model.tape import arguments_of, limits_of, recorded_positions
@@ -29,14 +29,6 @@ from gopt.presolve.polynomial import (
 
 MAX_TERMS, MAX_DEGREE = 400, 4  # a larger product is not multiplied out
 MAX_WORK = 10**6  # coefficients updated in one elimination, times their length in words
-_KNOWN_VALUES = {
-    (Operator.EXP, ZERO): ONE,
-    (Operator.LOG, ONE): ZERO,
-    (Operator.SIN, ZERO): ZERO,
-    (Operator.COS, ZERO): ONE,
-    (Operator.SQRT, ZERO): ZERO,
-    (Operator.SQRT, ONE): ONE,
-}
 
 
 class ExactModel:
@@ -135,8 +127,8 @@ def _applied(node: Node, arguments: list[Polynomial]) -> Polynomial | None:
 def _folded(node: Node, numbers: list[Fraction]) -> Fraction | None:
     if node.operator is Operator.POWER and node.constant > 0 and numbers[0] in (ZERO, ONE):
         return numbers[0]
-    if (node.operator, numbers[0]) in _KNOWN_VALUES:
-        return _KNOWN_VALUES[node.operator, numbers[0]]
+    if (node.operator, numbers[0]) in EXACT_VALUES:
+        return Fraction(EXACT_VALUES[node.operator, numbers[0]])
     graph = Graph()
     return graph.value_of(graph.folded(node, [graph.number(number) for number in numbers]))
 

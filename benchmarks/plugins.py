@@ -1,39 +1,36 @@
-"""Switch off each part of the default strategy in turn, to see what it is worth.
+"""Leave out each plug-in in turn, to see what it is worth.
 
 Only the models that the whole strategy solves in a quarter of the time limit count, so that noise loses none.
 """
 
 import argparse
 import functools
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from common import SOLVED, count_processor_time, model_files, shifted_mean
 
 import gopt
-from gopt.options import Levers
+from gopt.plugins.plugin import load
+from gopt.search import catalogue
 
 SHIFT = 0.01  # seconds: most models take less than a tenth
-ONLY_FOR_ALL = ("newton", "affine_hull", "closer_looks")
+INDISPENSABLE = ("propagation", "widest side")
 
 
-def settings_to_compare(for_all: bool) -> dict[str, dict[str, Any]]:
-    """Options of `gopt.solve`, by the name of what they switch off."""
-    settings: dict[str, dict[str, Any]] = {"nothing": {}}
-    if for_all:
-        names = list(ONLY_FOR_ALL)
-    else:
-        names = [lever.name for lever in fields(Levers) if lever.name not in ONLY_FOR_ALL]
-        settings["small LPs"] = {"lp": "highs"}
-    return settings | {name.replace("_", " "): {"levers": Levers(**{name: False})} for name in names}
+def settings_to_compare() -> dict[str, dict[str, Any]]:
+    """Options of `gopt.solve`, by the name of what they leave out."""
+    kinds = [addresses for name, addresses in vars(catalogue).items() if name.isupper()]
+    names = [load(address).name for addresses in kinds for address in addresses]
+    settings: dict[str, dict[str, Any]] = {"nothing": {}, "small LPs": {"lp": "highs"}}
+    return settings | {name: {"without": {name}} for name in names if name not in INDISPENSABLE}
 
 
 def print_table(results: dict[str, list[gopt.Result]], time_limit: float) -> None:
     def times(setting: str) -> list[float]:
         return [result.seconds if result.status in SOLVED else time_limit for result in results[setting]]
 
-    print("| switched off | solved | total (s) | shifted mean (ms) | slowed most |\n|---|---|---|---|---|")
+    print("| left out | solved | total (s) | shifted mean (ms) | slowed most |\n|---|---|---|---|---|")
     for setting, each in results.items():
         seconds = times(setting)
         solved = sum(result.status in SOLVED for result in each)
@@ -52,13 +49,13 @@ def main() -> None:
     parser.add_argument("--gap", type=float, default=1e-6)
     parser.add_argument("--time-limit", type=float, default=5.0)
     parser.add_argument("--processor-time", action="store_true", help="for a busy machine")
-    parser.add_argument("--all", action="store_true", help="the parts of the search for all solutions")
-    parser.add_argument("--only", action="append", metavar="PART", help="as in the table; may be repeated")
+    parser.add_argument("--all", action="store_true", help="in the search for all solutions")
+    parser.add_argument("--only", action="append", metavar="PLUGIN", help="as in the table; may be repeated")
     arguments = parser.parse_args()
     if arguments.processor_time:
         count_processor_time()
 
-    settings = settings_to_compare(arguments.all)
+    settings = settings_to_compare()
     if arguments.only:
         settings = {name: settings[name] for name in ["nothing", *arguments.only]}
     results: dict[str, list[gopt.Result]] = {name: [] for name in settings}

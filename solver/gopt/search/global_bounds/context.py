@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from gopt.model.model import Model
+from gopt.model.tape import Tape
 from gopt.options import Options
 from gopt.primal.candidates import Candidates, is_large
 from gopt.primal.local.interior import InteriorPoint
@@ -19,7 +20,7 @@ from gopt.search.run import Run
 
 
 class PartSearch(Protocol):
-    """A search of another model, which serves the host's."""
+    """A search of another model, which serves this one."""
 
     run: Run
 
@@ -30,7 +31,7 @@ class PartSearch(Protocol):
 
 
 @dataclass(frozen=True)
-class Host:
+class SearchContext:
     run: Run
     frontier: Frontier
     keep_house: Callable[[], None]  # reports progress and saves: long work calls it now and then
@@ -38,8 +39,18 @@ class Host:
 
     @property
     def lower(self) -> float:
-        """The frontier's bound. Before the first box, an empty queue proves nothing."""
-        return self.frontier.lower() if self.run.boxes else self.frontier.ledger.proved
+        """Before the first box, an empty queue proves nothing."""
+        return max(
+            self.frontier.lower() if self.run.boxes else self.frontier.ledger.proved, self.run.first_bound
+        )
+
+    @property
+    def tape(self) -> Tape:
+        return self.run.problem.tape
+
+    @property
+    def is_continuous(self) -> bool:
+        return not self.tape.nodes["integer"][: self.tape.variable_count].any()
 
     def prove(self, bound: float) -> None:
         """No feasible point of the model is below the bound."""
@@ -50,6 +61,15 @@ class Host:
         """In the time that is left. The model is made from the run's, which `relax` has widened already."""
         options = replace(self.run.options.for_part(), relax=0.0, time_limit=self.run.seconds_left)
         return self.new_search(model, replace(options, **changed_options))
+
+    def go_on(self, search: PartSearch, boxes: float) -> tuple[Result, float]:
+        """For so many more boxes, within this search's limit. Returns its result and its work."""
+        run, part = self.run, search.run
+        boxes_before, work_before = part.boxes, part.work
+        part.last_box = boxes_before + min(boxes, run.last_box - run.boxes)
+        result = search.solve()
+        run.boxes += part.boxes - boxes_before
+        return result, part.work - work_before
 
     def starting_point(self) -> Array:
         """For a local search: the best point so far, else the model's own start, else a point of the box."""
@@ -62,7 +82,7 @@ class Host:
 
     def try_point(self, point: Array) -> None:
         """It becomes the incumbent only if it passes the same proof as any other."""
-        if self.run.options.levers.sparse_proof and is_large(self.run.problem.tape):
+        if is_large(self.run.problem.tape):
             self.run.incumbent.offer_nearby(point, self.run.interruption)
         else:
             self.run.incumbent.consider(self._candidates.tried(point))

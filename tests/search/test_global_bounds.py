@@ -1,4 +1,4 @@
-"""With every companion at work from the first box, no feasible point is below a bound on the whole model.
+"""With every global bound at work from the first box, no feasible point is below a bound on the whole model.
 
 A result would hide such a fault, since its lower bound is never above its own point.
 """
@@ -20,21 +20,11 @@ from tests.support import seeds
 from tests.support.models import describe, random_model
 from tests.support.oracle import feasible_among
 
-THRESHOLDS = {
-    "convex_models": ["PATIENCE"],
-    "decomposition": ["PARTS_AFTER", "CHAINS_AFTER", "CONSTRAINED_BLOCKS"],
-    "enumeration": ["HEAD_START"],
-    "free_variables": ["FIRST_WORK"],
-    "minimisers": ["FIRST_BOXES", "FIRST_WORK"],
-    "priced_blocks": ["FIRST_ATTEMPT"],
-    "ratios": ["HEAD_START"],
-    "stand_ins": ["HEAD_START"],
-}
 TIES = ["none", "prices", "chain", "product", "ratio"]
 
 
 def twins(seed):
-    """Two copies of a random model, tied in one of the ways that a companion looks for, and some points."""
+    """Two copies of a random model, tied in a way that some global bound looks for, and some points."""
     planted, generator, tie = random_model(seed), random.Random(seed), TIES[seed % len(TIES)]
     model, size = planted.model, len(planted.point)
     graph, rows = model.graph.copy(), () if tie == "prices" else model.constraints
@@ -60,13 +50,11 @@ def twins(seed):
 
 
 @pytest.fixture
-def _at_once(monkeypatch):
-    for module, names in THRESHOLDS.items():
-        for name in names:
-            monkeypatch.setattr(f"gopt.search.global_bounds.{module}.{name}", 3)
+def short_chains(monkeypatch):
+    monkeypatch.setattr("gopt.search.global_bounds.chains.LEAST_BLOCKS_WITH_ROWS", 0)
 
 
-@pytest.mark.usefixtures("_at_once")
+@pytest.mark.usefixtures("at_once", "short_chains")
 @pytest.mark.parametrize("presolve_gives_up", [False, True])
 @pytest.mark.parametrize("seed", seeds(20))
 def test_no_feasible_point_is_below_the_bound(seed, presolve_gives_up, monkeypatch):

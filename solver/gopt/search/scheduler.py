@@ -1,0 +1,122 @@
+"""Shares the work between the search of boxes and the plug-ins that work on the whole model.
+
+Each earns credit as the search works, at a rate that follows what it has achieved on this model. Work is in
+rough milliseconds, but counted and never timed. `plugins/accounts.py` does the same for the steps on a box,
+and `plans.py` for the ways to search.
+"""
+
+import math
+from collections.abc import Iterator
+
+from gopt.plugins.plugin import chosen
+from gopt.search.catalogue import GLOBAL_BOUNDS
+from gopt.search.global_bounds.context import SearchContext
+from gopt.search.global_bounds.global_bound import FAVOURED, GlobalBound
+
+LONG_RUN = (
+    20_000.0  # after this much, the lead earns an even share: a checkpoint keeps only the search's boxes
+)
+CLUSTER_TURN = 200.0  # the most at a time while workers may be waiting for boxes
+SET_UP_SECONDS_A_NODE, GRACE_SECONDS = 1.2e-4, 0.5
+
+
+class _Turn:
+    """The account of one plug-in."""
+
+    def __init__(self, plugin: GlobalBound, context: SearchContext) -> None:
+        self.plugin, self._context, self._run = plugin, context, context.run
+        self.credit, self._search_work = plugin.advance, 0.0
+        self._steps: Iterator[float | None] = plugin.steps()
+        self.is_finished = False
+        self._spent, self._spent_at_success = 0.0, 0.0
+        self._bound = -math.inf  # the best that it has proved
+
+    def earn(self) -> None:
+        self.credit += self._share() * (self._run.work - self._search_work)
+        self._search_work = self._run.work
+
+    def take(self, steps: Iterator[float | None] | None = None) -> bool:
+        """One step of the plug-in's, or of these. False if it has nothing to do for now."""
+        run, ledger = self._run, self._context.frontier.ledger
+        value, proved = run.incumbent.value, ledger.proved
+        work = next(steps or self._steps, math.inf)
+        if ledger.proved > proved:
+            self._bound = ledger.proved
+        if work is None or work == math.inf:
+            self.is_finished = self.is_finished or (work is not None and steps is None)
+            return False
+        self.credit, self._spent = self.credit - work, self._spent + work
+        if run.incumbent.value + run.goal.allowance(run.incumbent.value) < value:
+            self._spent_at_success = self._spent
+        return True
+
+    def _share(self) -> float:
+        if self._bound >= self._context.lower > -math.inf:
+            return FAVOURED.share if self._spent < LONG_RUN else 1.0
+        pace = self.plugin.pace
+        in_vain = (self._spent - self._spent_at_success) / (pace.patience + self._spent_at_success)
+        return max(pace.share / (1 + in_vain**2), pace.least_share)
+
+
+class Scheduler:
+    def __init__(self, context: SearchContext) -> None:
+        self._context, self._run = context, context.run
+        plugins = filter(None, (each.build(context) for each in chosen(GLOBAL_BOUNDS, self._run.options)))
+        self._turns = [_Turn(plugin, context) for plugin in plugins]
+        self._have_worked_beside_dives: set[_Turn] = set()
+        self._run.side_work = self._work_beside_dives
+
+    def before_the_root(self) -> None:
+        for turn in self._turns:
+            if turn.plugin.runs_before_the_root:
+                self._give(turn)
+
+    def between_rounds(self) -> None:
+        for turn in self._turns:
+            if not turn.is_finished and self._run.work >= turn.plugin.delay:
+                self._give(turn)
+
+    def _give(self, turn: _Turn) -> None:
+        if not (self._is_wanted(turn.plugin) and self._has_time_to_set_up()):
+            return
+        turn.earn()
+        if self._context.frontier.lent and turn.plugin.spends_boxes:
+            # Under a box limit, what is left of it has been promised to the workers.
+            turn.credit = min(turn.credit, CLUSTER_TURN if self._run.last_box == math.inf else 0.0)
+        with self._run.watch(turn.plugin):
+            urgent = turn.plugin.urgent_steps(turn.credit > 0)
+            while self._is_wanted(turn.plugin) and turn.take(urgent):
+                self._context.keep_house()
+            if turn in self._have_worked_beside_dives:  # so its credit can wait for the next ones
+                self._have_worked_beside_dives.remove(turn)
+                return
+            while turn.credit > 0 and self._is_wanted(turn.plugin) and turn.take():
+                self._context.keep_house()
+
+    def _work_beside_dives(self, lower: float) -> None:
+        """The dives hold boxes of the queue, so nothing here may save it or read a bound from it."""
+        run = self._run
+        for turn in self._turns:
+            if turn.plugin.runs_beside_dives and run.work >= turn.plugin.delay:
+                self._have_worked_beside_dives.add(turn)
+                with run.watch(turn.plugin):
+                    while (
+                        turn.credit > 0 and not (run.interruption() or run.conclusion(lower)) and turn.take()
+                    ):
+                        run.report(lower)
+
+    def _is_wanted(self, plugin: GlobalBound) -> bool:
+        """Once the gap is closed, a search for every optimum gains only from what narrows its boxes."""
+        run = self._run
+        if run.limit(2) if plugin.spends_boxes else run.interruption():
+            return False
+        is_settled = run.is_system or run.conclusion(self._context.lower)
+        return not is_settled or (run.options.all and plugin.narrows_domain)
+
+    def _has_time_to_set_up(self) -> bool:
+        """On a huge model that takes seconds, which near the limit are better spent on boxes."""
+        seconds = self._run.seconds_left
+        return (
+            seconds is None
+            or SET_UP_SECONDS_A_NODE * len(self._run.problem.tape.nodes) < seconds + GRACE_SECONDS
+        )
