@@ -1,6 +1,5 @@
 """Ctrl-C and SIGTERM as a request to stop, so that the bounds so far can still be printed."""
 
-import math
 import signal
 import threading
 from typing import Self
@@ -34,17 +33,4 @@ class Interruption:
 
 
 def nothing_known(path: str) -> gopt.Result:
-    """The result of being interrupted before the search has reported anything."""
-    return gopt.Result(
-        model="stdin" if path == "-" else unpacked_name(path).stem,
-        sense=None,  # type: ignore[arg-type]  # the file may not have been read, and we do not guess
-        status="interrupted",
-        lower=-math.inf,
-        upper=math.inf,
-        gap=math.inf,
-        feasibility=None,
-        max_violation=None,
-        x=None,
-        boxes=0,
-        seconds=0.0,
-    )
+    return gopt.Result.nothing_known("stdin" if path == "-" else unpacked_name(path).stem)

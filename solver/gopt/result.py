@@ -77,6 +77,23 @@ class Result:
     conflict: list[str] | None = None
     conflict_notes: ConflictNotes | None = None
 
+    @classmethod
+    def nothing_known(cls, model: str, sense: Any = None) -> "Result":
+        """Of being interrupted before the search has reported anything, or before the model is read."""
+        return cls(
+            model=model,
+            sense=sense,
+            status="interrupted",
+            lower=-math.inf,
+            upper=math.inf,
+            gap=math.inf,
+            feasibility=None,
+            max_violation=None,
+            x=None,
+            boxes=0,
+            seconds=0.0,
+        )
+
     def __repr__(self) -> str:
         return as_text(self)
 

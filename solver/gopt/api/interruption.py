@@ -1,7 +1,6 @@
 """Ctrl-C in Python: it stays a KeyboardInterrupt, and carries what was known."""
 
 import contextlib
-import math
 from collections.abc import Callable, Iterator
 
 from gopt.display import headline
@@ -19,7 +18,7 @@ def result_on_ctrl_c(model: Model, progress: Progress | None) -> Iterator[Progre
     An exception can come in the middle of a round, when boxes are out of the queue and its bound is false.
     So the result is the last one that the search reported.
     """
-    latest = _nothing_known(model)
+    latest = Result.nothing_known(model.name, "maximize" if model.maximize else "minimize")
 
     @ieee_mode_required()
     def remember(result: Result) -> None:
@@ -44,19 +43,3 @@ def _interrupt_behind(error: BaseException | None) -> KeyboardInterrupt | None:
     while isinstance(error, SystemError):
         error = error.__cause__
     return error if isinstance(error, KeyboardInterrupt) else None
-
-
-def _nothing_known(model: Model) -> Result:
-    return Result(
-        model=model.name,
-        sense="maximize" if model.maximize else "minimize",
-        status="interrupted",
-        lower=-math.inf,
-        upper=math.inf,
-        gap=math.inf,
-        feasibility=None,
-        max_violation=None,
-        x=None,
-        boxes=0,
-        seconds=0.0,
-    )

@@ -7,10 +7,9 @@ import numpy as np
 from gopt.model.doubles import enclose
 from gopt.model.model import Model
 from gopt.presolve.multiple_roots.order import triangular_order
-from gopt.presolve.multiple_roots.signs import feasible_box
 from gopt.primal.exact_values import middles
 from gopt.primal.way_back import Witness
-from gopt.runtime.compiling import Array
+from gopt.runtime.compiling import Array, setting_up
 
 MAX_OPERATIONS = 300  # in all rows: some are evaluated a few hundred times, in Python
 
@@ -23,6 +22,8 @@ def prove_singular(model: Model, point: Array) -> Witness | None:
         return None
     if (order := triangular_order(model, [row for row in rows if row.lower == row.upper])) is None:
         return None
+    with setting_up():
+        from gopt.presolve.multiple_roots.signs import feasible_box  # FLINT is slow to import
     if (found := feasible_box(model, point.tolist(), order)) is None:
         return None
     sides, (low, high) = found
