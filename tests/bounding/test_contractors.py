@@ -62,7 +62,7 @@ class DiscardsEveryFifth(Contractor):
 def test_a_step_that_earns_too_little_sees_few_boxes_and_the_others_keep_their_bounds(least_gain, seen):
     search, contractor = Accounts(), DiscardsEveryFifth(least_gain)
     context = replace(context_of(model_from("var x >= 0, <= 1; minimize f: x;")), accounts=Accounts())
-    search.settle_one("work a box", 1, 1000)
+    search.settle_one("work a box", 1, 1e6)
     for _ in range(2):
         batch = new_batch(context.tape, 620)
         batch.boxes["bound"] = bounds = np.arange(620.0)

@@ -26,7 +26,7 @@ class Accounts:
     def __init__(self) -> None:
         self.settled: dict[str, Account] = {}
         self.fresh: dict[str, Account] = {}
-        self.microseconds = 0  # of counted work, since the last settlement
+        self.nanoseconds = 0  # of counted work, since the last settlement
 
     def note(self, name: str, uses: Any, gain: Any) -> None:
         earlier = self.fresh.get(name, Account())
@@ -43,18 +43,18 @@ class Accounts:
 
     def follow(self, search: "Accounts") -> None:
         """Begin a round with what the search knows."""
-        self.settled, self.fresh, self.microseconds = search.settled, {}, 0
+        self.settled, self.fresh, self.nanoseconds = search.settled, {}, 0
 
     def settle(self, threads: Iterable["Accounts"]) -> float:
         """Returns their work, in milliseconds."""
         total = Accounts()
         for each in threads:
-            total.microseconds += each.microseconds
+            total.nanoseconds += each.nanoseconds
             for name, account in each.fresh.items():
                 total.note(name, *account)
         for name, account in total.fresh.items():
             self.settle_one(name, *account)
-        return total.microseconds / 1000
+        return total.nanoseconds / 1e6
 
     def settle_one(self, name: str, uses: Any, gain: Any) -> None:
         earlier, fading = self.settled.get(name, Account()), MEMORY / (MEMORY + uses)

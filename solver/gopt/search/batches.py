@@ -70,7 +70,7 @@ class Batches(Executor):
     def round(self, boxes_so_far: int) -> list[Batch]:
         run, batch, accounts = self._run, self._next_batch(boxes_so_far), self._context.accounts
         work = accounts.settle(self._shared_out(batch))
-        accounts.settle_one(WORK_A_BOX, len(batch.boxes), 1000 * work)
+        accounts.settle_one(WORK_A_BOX, len(batch.boxes), 1e6 * work)
         run.boxes, run.work = run.boxes + len(batch.boxes), run.work + ROUND_WORK + work
         with run.watch.over(batch)("judging points"):
             run.incumbent.consider(batch)

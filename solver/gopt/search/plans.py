@@ -97,10 +97,15 @@ class Plans:
         """`take_in` gets the boxes that are yet to be queued."""
         if self._run.boxes and not self.leader.boxes:
             self._take_up()
+        leader = self.leader
         if rival := self._due_rival():
-            self._challenge(rival, take_in)
+            self._switch(leader, rival)
+            self._run_round(rival, take_in)
+            self._switch(rival, leader)
         else:
-            self._run_round(self.leader, take_in)
+            self._run_round(leader, take_in)
+        if not self._frontier.lent:
+            self._judge()
 
     def _take_up(self) -> None:
         """The queue is that of an earlier search, so the plan that led there goes on with it."""
@@ -126,22 +131,21 @@ class Plans:
         bound = min(frontier.queue.least_bound, frontier.ledger.thin)
         plan.history.append((plan.work + run.work - work, bound))
 
-    def _challenge(self, rival: Plan, take_in: Callable[[Batch], None]) -> None:
-        leader, frontier = self.leader, self._frontier
-        self._switch(leader, rival)
-        self._run_round(rival, take_in)
-        frontier.ledger.proved = frontier.lower()
-        is_stuck = frontier.ledger.thin < self._run.incumbent.cutoff
-        if not is_stuck and rival.history[-1][1] > leader.bound_after(rival.work):
-            self._rivals[self._rivals.index(rival)], self.leader = leader, rival
-            self._run.relaxation = rival.relaxation
-            rival, is_stuck = leader, leader.thin < self._run.incumbent.cutoff
-        else:
-            self._switch(rival, leader)
-        if is_stuck or len(rival.queue) > RIVAL_MEMORY * frontier.capacity:
-            self._retire(rival)
+    def _judge(self) -> None:
+        """A rival that is stuck on thin boxes, or needs much memory, leaves the race."""
+        for rival in [each for each in self._rivals if each.history]:
+            work = min(rival.work, self.leader.work)
+            if rival.thin < self._run.incumbent.cutoff:
+                self._retire(rival)
+            elif rival.bound_after(work) > self.leader.bound_after(work):
+                self._switch(self.leader, rival)
+                self._rivals[self._rivals.index(rival)], self.leader = self.leader, rival
+                self._run.relaxation = rival.relaxation
+            elif len(rival.queue) > RIVAL_MEMORY * self._frontier.capacity:
+                self._retire(rival)
 
     def _switch(self, old: Plan, new: Plan) -> None:
+        """The old queue's bound holds for the whole model, so it is kept."""
         frontier = self._frontier
         frontier.ledger.proved = frontier.lower()
         old.thin, frontier.ledger.thin, frontier.queue = frontier.ledger.thin, new.thin, new.queue

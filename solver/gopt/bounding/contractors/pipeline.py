@@ -14,9 +14,9 @@ from gopt.plugins.accounts import GRAIN, TRIAL_PERIOD
 from gopt.plugins.watching import Watch
 from gopt.runtime.compiling import Array, kernel
 
-MICROSECONDS_A_PASS = 0.025  # for each node and term
+NANOSECONDS_A_PASS = 25  # for each node and term
 TRIAL_SHARE = 0.03  # of the work, for a step that earns too little
-WORK_A_BOX = "work a box"  # the account in which the executor notes microseconds
+WORK_A_BOX = "work a box"  # the account in which the executor notes nanoseconds
 
 # A step's gain on a box is how often it halves the volume.
 MOST_GAIN = 4.0  # that counts for one box, and the gain of discarding it
@@ -51,7 +51,7 @@ class Step:
                 Propagation(context.tape, passes=0) if is_published else ConstraintPropagation.build(context)
             )
         passes = contractor.passes + contractor.needs_propagation_after
-        self._microseconds = 1 + int(passes * MICROSECONDS_A_PASS * context.size)
+        self._nanoseconds = int(passes * NANOSECONDS_A_PASS * context.size)
         # With an objective, the LP's tightening would have narrowed a box anyway, so only a discard counts.
         self._counted_sides = context.tape.variable_count if context.is_system else 0
 
@@ -62,7 +62,7 @@ class Step:
             self._run(batch, int(count))
 
     def _run(self, batch: Batch, count: int) -> None:
-        self._accounts.microseconds += count * self._microseconds
+        self._accounts.nanoseconds += count * self._nanoseconds
         for part in self._parts:
             part(batch)
 
@@ -83,7 +83,7 @@ class Step:
     def _period(self) -> int:
         if self._accounts.earns(self.contractor.name, self.contractor.least_gain):
             return 1
-        affordable = int(self._microseconds / (TRIAL_SHARE * (1 + self._accounts.mean(WORK_A_BOX))))
+        affordable = int(self._nanoseconds / (TRIAL_SHARE * (1 + self._accounts.mean(WORK_A_BOX))))
         return max(TRIAL_PERIOD, affordable | 1)
 
 

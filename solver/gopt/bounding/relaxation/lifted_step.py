@@ -28,8 +28,8 @@ CUT_ROUNDS = 2
 LEAST_SHRINKING, TIGHTENING_PERIOD, TIGHTENING_GRACE = 0.04, 7, 30
 # In a system, cheaper steps do most of what this does. What it must gain rises with the size of its LP.
 LEAST_GAIN, GAIN_A_COLUMN, MOST_GAIN = 0.5, 0.025, 2.5
-# Microseconds: of a pivot, for each number that it reads; of HiGHS, for a call and for an entry of the LP.
-PIVOT_WORK, HIGHS_WORK, HIGHS_WORK_AN_ENTRY = 3e-4, 300, 5
+# Nanoseconds: of a pivot, and for each number that it may read; of HiGHS, and for each entry of its LP.
+PIVOT_WORK, PIVOT_WORK_A_NUMBER, HIGHS_WORK, HIGHS_WORK_AN_ENTRY = 400, 0.08, 300_000, 5000
 
 
 class Tightening(NamedTuple):
@@ -59,7 +59,9 @@ class LiftedRelaxation(Contractor):
         self._tape, self._root, self._lifted = tape, root, new_lifted(tape)
         self._accounts, columns = accounts or Accounts(), len(self._lifted.program.columns)
         self._basis = None if highs_only or columns > MAX_COLUMNS else new_basis(self._lifted.program)
-        self._pivot_microseconds = 1 + int(PIVOT_WORK * (columns**2 + len(self._lifted.program.entries)))
+        self._pivot_nanoseconds = PIVOT_WORK + int(
+            PIVOT_WORK_A_NUMBER * (columns**2 + len(self._lifted.program.entries))
+        )
         size = tape.variable_count
         tries, shrinking, widths = np.zeros((3, size))
         self._tightening = Tightening(
@@ -88,7 +90,7 @@ class LiftedRelaxation(Contractor):
         for index in batch.boxes["unsolved"].nonzero()[0].tolist():
             build_lifted_rows(tape, batch.ranges[index], lifted)
             verdict = self._highs.solve()
-            self._accounts.microseconds += HIGHS_WORK + HIGHS_WORK_AN_ENTRY * int(
+            self._accounts.nanoseconds += HIGHS_WORK + HIGHS_WORK_AN_ENTRY * int(
                 lifted.program.header["entries"][0]
             )
             _conclude(
@@ -101,7 +103,7 @@ class LiftedRelaxation(Contractor):
         tightening.tries[:], tightening.shrinking[:], basis.pivots[0] = 0.0, 0.0, 0
         _relax_batch(self._tape, self._root, self._lifted, basis, tightening, batch)
         accounts.note("tightening", tightening.tries, tightening.shrinking)
-        accounts.microseconds += self._pivot_microseconds * int(basis.pivots[0])
+        accounts.nanoseconds += self._pivot_nanoseconds * int(basis.pivots[0])
 
     @functools.cached_property
     def _highs(self) -> Highs:

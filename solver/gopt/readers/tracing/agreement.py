@@ -3,13 +3,12 @@
 A test of type, random noise, or a library's exception that the function catches leaves no mark on a symbol.
 """
 
-import warnings
-
 import numpy as np
 
 from gopt.errors import InputError
 from gopt.readers.tracing.calling import Call
 from gopt.readers.tracing.enclosures import enclose, tape_of
+from gopt.readers.tracing.quiet import without_warnings
 from gopt.readers.tracing.sampling import Box
 from gopt.readers.tracing.switches import Switches
 from gopt.readers.tracing.trace import Trace
@@ -50,7 +49,7 @@ class Agreement:
     def _called(self, point: Array) -> Array | None:
         self.calls += 1
         try:
-            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            with without_warnings(), np.errstate(all="ignore"):
                 # It gets a copy, in which no zero is negative.
                 returned = self._call.function(point + 0.0, *self._call.arguments)
                 return np.array(self._call.value_in(returned), float).ravel()

@@ -5,7 +5,6 @@ That gives the result's type and layout, whether it is a scalar, a view or an ar
 
 import contextlib
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import Any
@@ -25,6 +24,7 @@ from gopt.readers.tracing.arrays import (
     type_of_items,
     viewed,
 )
+from gopt.readers.tracing.quiet import without_warnings
 from gopt.readers.tracing.symbols import Symbol
 
 Function = Callable[..., Any]
@@ -61,7 +61,7 @@ class Rehearsal:
         self.symbol = next(symbols_in([*arguments, *keywords.values()]), None)
         self._arrays: dict[int, tuple[Any, Any]] = {}  # each array and its shadow, by the array's id
         shadows = {name: nested(self._shadow, value) for name, value in keywords.items()}
-        with tracing_with(None), warnings.catch_warnings(action="ignore"):
+        with tracing_with(None), without_warnings():
             self.result = function(*nested(self._shadow, arguments), **shadows)
 
     def _shadow(self, value: Any) -> Any:

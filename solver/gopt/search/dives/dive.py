@@ -79,8 +79,8 @@ class Diver:
             outcome.boxes += 1
             lp.release_rows(max(box.row_count, first_row))
             stack += self._halves(box, task, outcome)
-            lp.work += BOX_WORK + self._accounts.microseconds / 1000
-            self._accounts.microseconds = 0
+            lp.work += BOX_WORK + self._accounts.nanoseconds / 1e6
+            self._accounts.nanoseconds = 0
         outcome.waiting += stack
         rows = self._lp.program.rows[first_row : lp.row_count]
         outcome.cuts = selected(

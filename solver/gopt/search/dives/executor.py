@@ -68,7 +68,7 @@ class Dives(Executor):
         for outcome in outcomes:
             run.boxes += outcome.boxes
             self._spend(outcome.work)
-            accounts.settle_one(WORK_A_BOX, outcome.boxes, 1000 * outcome.work)
+            accounts.settle_one(WORK_A_BOX, outcome.boxes, 1e6 * outcome.work)
             run.proposals.extend(outcome.proposals[-4:])
             self._costs.add_difference(outcome.costs, before)
             self._requeue(outcome.waiting)

@@ -17,7 +17,7 @@ from gopt.primal.local.interior import InteriorPoint, Stationary
 from gopt.runtime.compiling import Array
 from gopt.search.dense_models import is_dense
 from gopt.search.global_bounds.context import SearchContext
-from gopt.search.global_bounds.global_bound import FAVOURED, WAIT, GlobalBound, Steps
+from gopt.search.global_bounds.global_bound import WAIT, GlobalBound, Pace, Steps
 
 PATIENCE = 10.0  # the search's work, before a model that is only perhaps convex is tried
 WORK, WORK_A_NODE = 10.0, 0.05  # of an attempt
@@ -25,7 +25,7 @@ WORK, WORK_A_NODE = 10.0, 0.05  # of an attempt
 
 class ConvexModels(GlobalBound):
     keeps_every_optimum = runs_before_the_root = True
-    pace, advance = FAVOURED, WORK
+    pace, advance = Pace(2.0, 1.0, 1000.0), WORK
 
     @classmethod
     def build(cls, context: SearchContext) -> Self | None:
