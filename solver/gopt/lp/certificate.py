@@ -53,7 +53,7 @@ def _dual_bound(program: Program, with_cost: bool) -> float:
 
 @inline_kernel
 def multiplier_of(program: Program, index: int, with_cost: bool) -> float:
-    """Of a row as it is stored, not scaled. Zero if it is of no use."""
+    """The multiplier of a row as it is stored, not scaled. Zero if it is of no use."""
     row = program.rows[index]
     if row.dual == 0.0:
         return 0.0

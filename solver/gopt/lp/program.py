@@ -113,7 +113,7 @@ def set_objective(program: Program, offset: float) -> None:
 
 @inline_kernel
 def add_entry(program: Program, column: int, value: float) -> None:
-    """To the row being built, which may hold a column more than once."""
+    """Add to the row being built, which may hold a column more than once."""
     header = program.header[0]
     if value != 0.0:
         if header.entries < len(program.entries):

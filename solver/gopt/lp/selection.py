@@ -11,7 +11,7 @@ SHORT = 30.0  # entries: a longer cut must be deeper
 
 
 def keep_best(program: Program, first: int, most: int) -> None:
-    """Of the rows from `first` on, which no solver has seen yet."""
+    """Keep the best of the rows from `first` on, which no solver has seen yet."""
     header, count = program.header[0], int(program.header["rows"][0]) - first
     if not count:
         return

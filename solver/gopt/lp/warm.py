@@ -112,7 +112,7 @@ class WarmProgram:
         self._pass_bounds(self._changed[:count])
 
     def release_rows(self, first: int) -> None:
-        """Those from here on that held only for some box. They lose their sides, so the basis stays whole."""
+        """Rows from `first` on that held only for some box lose their sides. So the basis stays whole."""
         if first >= self.row_count:
             return
         rows = self.program.rows[first : self.row_count]
@@ -250,7 +250,7 @@ class WarmProgram:
 
 
 def outward_costs(columns: Array) -> Array:
-    """They push each column that has one open side towards it."""
+    """Costs that push each column with one open side towards that side."""
     return np.where(np.isinf(columns["lower"]), 1.0, 0.0) - np.where(np.isinf(columns["upper"]), 1.0, 0.0)
 
 

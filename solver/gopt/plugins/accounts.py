@@ -21,7 +21,7 @@ class Account(NamedTuple):
 
 
 class Accounts:
-    """By the names of the steps. Each thread has its own, which `settle` adds to those of the search."""
+    """An account for each step. Each thread has its own, which `settle` adds to those of the search."""
 
     def __init__(self) -> None:
         self.settled: dict[str, Account] = {}

@@ -16,7 +16,7 @@ _UNWATCHED = contextlib.nullcontext()
 
 
 class Call(NamedTuple):
-    """Of a step, with the boxes and the rows that it may change. A step on the whole search has neither."""
+    """One call of a step, with the boxes and rows that it may change. A global step has neither."""
 
     step: str
     batch: Batch | None

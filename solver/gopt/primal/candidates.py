@@ -49,7 +49,7 @@ class Workspace(NamedTuple):
 
 
 def dense_work(tape: Tape) -> int:
-    """Of one Newton step."""
+    """The work of one dense Newton step."""
     return 1 + tape.variable_count**2 * (tape.variable_count + len(tape.constraints))
 
 

@@ -50,6 +50,6 @@ def values_over(graph: Graph, expressions: Sequence[int], box: Array) -> Values 
 
 
 def middles(ranges: Array) -> Array:
-    """Not finite for a range that is not."""
+    """The middle of each range, which is not finite if the range is not."""
     with np.errstate(invalid="ignore"):
         return np.clip(0.5 * ranges[:, 0] + 0.5 * ranges[:, 1], ranges[:, 0], ranges[:, 1])

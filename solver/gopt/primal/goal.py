@@ -24,7 +24,7 @@ class Goal:
         return max(self.absolute_gap, self.relative_gap * abs(value))
 
     def usable_allowance(self, value: float) -> float:
-        """The same, within what a cutoff can use. An absolute gap of its own is taken as it is."""
+        """The allowance, within what a cutoff can use. The user's own absolute gap is taken as it is."""
         relative_gap = min(max(self.relative_gap, LEAST_GAP), MOST_GAP)
         is_own = self.absolute_gap != self.relative_gap * self.size
         return max(self.absolute_gap if is_own else relative_gap * self.size, relative_gap * abs(value))

@@ -88,7 +88,7 @@ class Incumbent:
         return self._sparse_proof.work - work
 
     def try_slow_proofs(self, must_stop: Callable[[], object]) -> None:
-        """On the best point, which is not proved. A large model cannot afford them for every point."""
+        """Try to prove the best point. A large model cannot afford these proofs for every point."""
         if (best := self.best) is None:
             return
         if not self._take_proved(prove_degenerate(self._problem.model, best.x, must_stop)):
@@ -100,7 +100,7 @@ class Incumbent:
             self._take_proved(prove_degenerate(self._problem.model, x))
 
     def recall(self, stored: Point) -> None:
-        """From a checkpoint. Its x is found again if it is far from feasible, as an old gopt's may be."""
+        """Take a checkpoint's point. Its x is found again if it is far from feasible, as an old one may be."""
         if stored.proved and stored.violation <= PROOF_REACH:
             self.adopt(stored)
         elif stored.proved:

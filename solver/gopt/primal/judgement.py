@@ -30,7 +30,7 @@ class Point:
 
 
 def judged(problem: Problem, x: Array) -> Point:
-    """With no claim that it is feasible. No tolerance covers a fraction in an integer variable."""
+    """A point's value and violation, with no proof. No tolerance covers a fraction in an integer variable."""
     if (x != np.floor(x))[problem.original.nodes["integer"][: len(x)]].any():
         return Point(x, math.inf, False, math.inf)
     ranges = np.zeros_like(problem.original.outer)

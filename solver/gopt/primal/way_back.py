@@ -24,7 +24,7 @@ class Witness(NamedTuple):
 
 
 def witness_of(batch: Batch, index: int) -> Witness:
-    """Of a box whose candidate is proved."""
+    """The witness of a box whose candidate is proved."""
     return Witness(batch.candidates[index], batch.witnesses[index], float(batch.boxes["value"][index]))
 
 
@@ -66,7 +66,7 @@ def _variables_over(problem: Problem, box: Array) -> Values | None:
 
 
 def _within_bounds(problem: Problem, x: Array) -> Array:
-    """Only to undo rounding. An integer stays as it is, as does a variable whose bounds hold no double."""
+    """Clipping only undoes rounding. It spares integers, and variables whose bounds hold no double."""
     lower, upper = problem.original.inner[: len(x)].T
     may_move = (lower <= upper) & ~problem.original.nodes["integer"][: len(x)]
     return np.where(may_move, np.clip(x, lower, upper), x) + 0.0  # no negative zero

@@ -1,1 +1,1 @@
-"""Branch and bound: the loop, its queue, and the strategies that it runs."""
+"""Branch and bound: the loop, its queue, and the plug-ins that it schedules."""

@@ -54,7 +54,7 @@ class Isolation:
 
     @functools.cached_property
     def _steps(self) -> list[Callable[[Batch], None]]:
-        """The same in every mode, since they decide what counts as a point."""
+        """These steps are the same in every mode, since they decide what counts as a point."""
         tape = self._tape
         steps: list[Callable[[Batch], None]] = [Propagation(tape), Cases(tape)]
         if len(tape.nodes) <= MOST_RELAXED_NODES:

@@ -128,7 +128,7 @@ class KnownPoint:
 
 
 def _values_over(tape: Tape, box: Array) -> Array | None:
-    """Of every node, at the feasible points of a box. None if plainly there are none."""
+    """The range of every node at the feasible points of a box. None if plainly there are none."""
     batch = new_batch(tape, 1)
     sides = batch.ranges[0, : tape.variable_count]
     np.maximum(sides[:, 0], box[:, 0], out=sides[:, 0])

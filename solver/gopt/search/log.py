@@ -36,7 +36,7 @@ class ProgressLines:
 
 
 def log_bounds(result: Result) -> None:
-    """In full, since a bound that is rounded to nearest may not hold."""
+    """Bounds are logged in full, since one that is rounded to nearest may not hold."""
     line = "%s: %7.1f s %9d boxes  gap %7.1e  [%r, %r]"
     _logger.info(
         line, result.model, result.seconds, result.boxes, result.gap, float(result.lower), float(result.upper)

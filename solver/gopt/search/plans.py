@@ -29,7 +29,7 @@ COLUMNS_A_VARIABLE = 10  # with fewer, the affine relaxation is weaker than the 
 
 
 def relaxations_for(run: Run) -> list[Relaxation]:
-    """Those that the options allow and that may be of use, the likeliest first."""
+    """The relaxations that the options allow and that may be of use, the likeliest first."""
     options, tape = run.options, run.problem.tape
     if not options.relaxation:
         return [Relaxation.NONE]

@@ -17,7 +17,7 @@ MOST_WORK = 100_000  # operations, for all the boxes of one search
 
 
 class PreciseRows:
-    """Of the searched model. A row with rounded data is left out: its doubt is far above that of doubles."""
+    """The searched model's rows, but for those with rounded data, whose doubt exceeds that of doubles."""
 
     def __init__(self, problem: Problem) -> None:
         self._model, self._definitions, self._tape = problem.reduced, problem.definitions, problem.tape
@@ -46,7 +46,7 @@ class PreciseRows:
         )
 
     def _flat_rows(self, points: list[Array]) -> list[Constraint]:
-        """Those that may be violated at the first point, and in which doubles see no change at the others."""
+        """The rows that may be violated at the first point, and that doubles see unchanged at the others."""
         tape = self._tape
         values = np.zeros((len(points), *tape.outer.shape))
         if not all(evaluate_at(tape, point, ranges) for point, ranges in zip(points, values, strict=True)):

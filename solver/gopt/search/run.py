@@ -123,7 +123,7 @@ class Run:
         return self.interruption() or ("box_limit" if self.boxes + next_boxes > self.last_box else None)
 
     def report(self, lower: float) -> None:
-        """Often at first, so that even a quick solve has a history."""
+        """Progress is reported often at first, so that even a quick solve has a history."""
         if not self._milestones or self.boxes > 2 * self._milestones[-1][0]:
             self._milestones.append((self.boxes, lower))
         if self._progress and (seconds := self._stopwatch.seconds) >= self._next_report:

@@ -41,7 +41,7 @@ def _power_of_two(size: float) -> float:
 
 
 def _bounded_sizes(ranges: Array) -> Array:
-    """One, or the nearest size that each range allows."""
+    """For each node, the size nearest to one that its range allows."""
     least = np.abs(np.clip(0.0, ranges[:, 0], ranges[:, 1]))
     return np.clip(1.0, least, np.abs(ranges).max(axis=1))
 
@@ -56,7 +56,7 @@ def _size_of_data(tape: Tape, ranges: Array) -> float:
 
 
 def _sampled_size(tape: Tape, ranges: Array) -> float:
-    """For what is small though its parts are not, as a product of likelihoods is."""
+    """Samples find an objective that is small though its factors are not, such as a likelihood."""
     low, high = ranges[: tape.variable_count].T
     nearest = np.clip(0.0, low, high)
     low, high = np.where(np.isfinite(low), low, nearest - 1), np.where(np.isfinite(high), high, nearest + 1)

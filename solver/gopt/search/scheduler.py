@@ -36,7 +36,7 @@ class _Turn:
         self._search_work = self._run.work
 
     def take(self, steps: Iterator[float | None] | None = None) -> bool:
-        """One step of the plug-in's, or of these. False if it has nothing to do for now."""
+        """Run the plug-in's next step, or the next of those given. False if it has nothing to do for now."""
         run, ledger = self._run, self._context.frontier.ledger
         value, proved = run.incumbent.value, ledger.proved
         work = next(steps or self._steps, math.inf)
@@ -114,7 +114,7 @@ class Scheduler:
         return not is_settled or (run.options.all and plugin.narrows_domain)
 
     def _has_time_to_set_up(self) -> bool:
-        """On a huge model that takes seconds, which near the limit are better spent on boxes."""
+        """On a huge model a plug-in takes seconds to set up, which near the limit boxes use better."""
         seconds = self._run.seconds_left
         return (
             seconds is None

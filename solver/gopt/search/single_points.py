@@ -39,7 +39,7 @@ class SinglePoints:
                     incumbent.try_to_prove(lows)
 
     def _bound_at(self, point: list[float]) -> float:
-        """In the model as written, which a rewrite may have made less exact."""
+        """The point is evaluated in the model as written, since a rewrite may have made it less exact."""
         variables = list(self._model.variables)
         for index, value in zip(self._kept, map(Fraction, point[: len(self._kept)]), strict=True):
             if not least(variables[index].lower) <= value <= most(variables[index].upper):

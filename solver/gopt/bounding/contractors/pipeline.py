@@ -26,7 +26,7 @@ MANY_VARIABLES, MOST_REPEATS = 20, 50  # in a system with fewer, a split does as
 
 
 def steps_of(contractors: Iterable[type[Contractor]], context: BoxContext) -> list["Step"]:
-    """Of those that apply."""
+    """A step for each contractor that applies."""
     return [Step(each, context) for plugin in contractors if (each := plugin.build(context))]
 
 

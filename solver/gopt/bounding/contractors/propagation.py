@@ -10,7 +10,7 @@ PASSES_IN_DIVES = 4  # a box differs little from the one before
 
 
 class ConstraintPropagation(Propagation, Contractor):
-    """Without it, the nodes are still evaluated, since every other step starts from their ranges."""
+    """`--no-propagation` still evaluates the nodes, since every other step starts from their ranges."""
 
     name = "propagation"
     keeps_every_optimum = is_published = True

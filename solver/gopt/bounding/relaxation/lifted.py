@@ -180,7 +180,7 @@ def add_binary_rows(tape: Tape, lifted: Lifted, index: int, ranges: Array) -> No
 def _add_product_rows(
     tape: Tape, lifted: Lifted, origin: int, nodes: tuple[int, int, int], ranges: Array
 ) -> None:
-    """For nodes (z, x, y) with z = x * y."""
+    """McCormick's four planes, for nodes (z, x, y) with z = x * y."""
     _, x, y = nodes
     for x_end in range(2):
         for y_end in range(2):

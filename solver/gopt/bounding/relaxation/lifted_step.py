@@ -33,7 +33,7 @@ PIVOT_WORK, PIVOT_WORK_A_NUMBER, HIGHS_WORK, HIGHS_WORK_AN_ENTRY = 400, 0.08, 30
 
 
 class Tightening(NamedTuple):
-    """One entry a variable."""
+    """Which variables get their bounds tightened, and what that gains. Arrays have an entry a variable."""
 
     is_nonlinear: Array  # only then can narrower ranges improve the relaxation
     is_worthwhile: Array

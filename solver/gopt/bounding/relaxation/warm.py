@@ -68,7 +68,7 @@ class WarmRelaxation:
 
     @watched("tangents")
     def add_tangents(self, box: Batch, point: Array) -> None:
-        """At the optimum of a convex model, they close the gap."""
+        """Tangents at the optimum of a convex model close its gap."""
         for separator in self.separators:
             self.program.header["least_violation"], self.program.header["scope"] = 0.0, Scope.BOX
             separator.add_tangents(self._solved(box, point))

@@ -40,7 +40,7 @@ class Aggregation(NamedTuple):
 
 
 def add_aggregated_cuts(program: Program, row_count: int, rounding: Rounding) -> None:
-    """From the first rows of a solved program."""
+    """Round short sums of the first rows of a solved program."""
     size, rows = len(program.columns), np.zeros(row_count, ROW)
     columns = np.zeros(size, COLUMN)
     _measure(program, rounding.is_integer, columns, rows)

@@ -61,7 +61,7 @@ class Envelopes(Separator):
 
 
 def locks_of(tape: Tape, ranges: Array) -> Array:
-    """They only say which rows are worth making."""
+    """In which directions each node is pushed. That only says which rows are worth making."""
     locks = np.where(np.isfinite(tape.inner), [-1.0, 1.0], 0.0)
     locks[tape.objective, 1] = 1.0
     pass_adjoints_down(tape, ranges, len(tape.nodes) - 1, locks)
@@ -146,7 +146,7 @@ def _add_perspective(tape: Tape, index: int, root: RootFacts, lifted: Lifted) ->
 
 @kernel
 def add_tangents_at(tape: Tape, values: Array, root: RootFacts, lifted: Lifted) -> None:
-    """To each function that bends one way, at an evaluated point."""
+    """Each function that bends one way gets a tangent at an evaluated point."""
     lifted.program.header[0].scope = Scope.ROOT
     for index in range(tape.variable_count, len(tape.nodes)):
         node = tape.nodes[index]

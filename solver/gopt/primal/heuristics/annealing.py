@@ -86,7 +86,7 @@ def _lists(matrix: Matrix) -> Lists:
 
 @kernel
 def _typical_change(tape: Tape, walk: Walk) -> float:
-    """Of the objective, when one variable takes a step."""
+    """How much the objective typically changes when one variable takes a step."""
     total, count = 0.0, 0
     for variable in range(tape.variable_count):
         before, step = walk.values[tape.objective, 0], _step(tape, walk, variable, 1.0)

@@ -57,7 +57,7 @@ class Completion:
         )
 
     def take(self, point: Array) -> bool:
-        """As it is, if it is promising. Whether that gave a better point, and a proved one."""
+        """Offer a promising point as it is. Returns whether that gave a better point, and a proved one."""
         if not self.is_promising(point):
             return False
         before = self._incumbent.best

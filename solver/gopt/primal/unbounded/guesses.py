@@ -61,7 +61,7 @@ def _within(variable: Variable, value: Fraction) -> Fraction:
 
 
 def _directions(model: Model, x: list[float]) -> Iterator[dict[int, Fraction]]:
-    """From the origin to x, in whole numbers."""
+    """Roundings of the direction from the origin to x, in whole numbers."""
     if (size := max(map(abs, x), default=0.0)) < FAR:
         return
     for denominator in DENOMINATORS:

@@ -127,7 +127,7 @@ class Paths:
         return all(number.denominator == 1 for index, number in numbers.items() if variables[index].integer)
 
     def _moved(self, variables: Mapping[int, Series]) -> Values:
-        """Of these variables, and of all that depends on them."""
+        """The series of these variables, and of all that depends on them."""
         values: Values = {self._leaves[index]: series for index, series in variables.items()}
         dependents, unvisited = set(values), list(values)
         while unvisited:
@@ -151,7 +151,7 @@ class Paths:
                         values[position] = image(node, arguments)
 
     def _slopes(self, steps: Mapping[int, Interval], values: Values) -> dict[int, Interval]:
-        """Of the expressions that are linear along a ray."""
+        """The slope of each expression that is linear along a ray."""
         slopes = {self._leaves[index]: step for index, step in steps.items()}
         for position in sorted(values):
             node = self._graph.nodes[position]

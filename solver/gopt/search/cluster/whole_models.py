@@ -37,7 +37,7 @@ class Delivery:
 
 @dataclass
 class _Tasks:
-    """Those of one connection, in this process."""
+    """The tasks that one connection runs in this process."""
 
     stop: threading.Event = field(default_factory=threading.Event)
     with_work_to_save: set[int] = field(default_factory=set)

@@ -90,7 +90,7 @@ class Diver:
         return outcome
 
     def _halves(self, box: Node, task: Task, outcome: Outcome) -> list[Node]:
-        """The more promising one last."""
+        """Bound a box, and return its halves with the more promising one last."""
         batch, branch = self._box, box.branch
         batch.ranges[0], batch.boxes["bound"] = box.ranges, box.bound
         batch.points[0], batch.scores[0], batch.boxes["serial"] = (

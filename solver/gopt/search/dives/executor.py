@@ -85,7 +85,7 @@ class Dives(Executor):
         return Experience(self._root, self._costs.copy(), self._work, copy.deepcopy(self._context.accounts))
 
     def begin_with(self, experience: Experience) -> None:
-        """Its owner works on the root, once for all."""
+        """Start from another executor's root, which only that one improves."""
         self._root, self._costs, self._work = experience.root, experience.costs.copy(), experience.work
         self._next_root = math.inf
         if experience.accounts:
@@ -157,7 +157,7 @@ class Dives(Executor):
         return brancher_for(replace(self._context, root=root.facts.ranges))
 
     def _tasks(self, root: Root, cutoff: float) -> list[Task]:
-        """Their number grows with the search, and does not depend on that of the threads."""
+        """The number of tasks grows with the search, and does not depend on that of the threads."""
         run, queue = self._run, self._frontier.queue
         count = min(MAX_TASKS, 2 ** int(math.log2(1 + self._work / 1000)), 1 + len(queue) // 2)
         count = int(min(count, max(1, (run.last_box - run.boxes) / 2)))

@@ -58,7 +58,7 @@ class DiverPool:
         return [outcomes[index] for index in range(len(tasks))]
 
     def _start_processes(self, tasks: list[Task]) -> None:
-        """In time for rounds of twice as many tasks."""
+        """Processes start early, so that they are ready when rounds have twice as many tasks."""
         wanted = min(self._most_processes, 2 * len(tasks) - 1, int(self._work / WORK_A_PROCESS))
         for thread in range(len(self._processes) + 1, wanted + 1):
             try:

@@ -131,7 +131,7 @@ class RootWork:
         return True
 
     def _mark_envelopes(self) -> None:
-        """They may leave the LP, being easy to make again. A product of integers keeps its useful side."""
+        """Envelopes are easy to make again, so may leave. A product of integers keeps its useful side."""
         rows = self._lp.program.rows[: self._lp.row_count]
         nodes, locks = self._tape.nodes[rows["node"]], self._relaxation.facts.locks[rows["node"]]
         is_useful = np.where(np.isfinite(rows["lower"]), locks[:, 1] > 0, locks[:, 0] < 0)
@@ -148,7 +148,7 @@ class RootWork:
         self._propagate()
 
     def _cut(self, last_work: float, with_root_cuts: bool = False) -> None:
-        """In rounds, while they raise the bound."""
+        """Add cuts in rounds, while they raise the bound."""
         relaxation, values = self._relaxation, list[float]()
         while self._propagate() and self._seconds_left() != 0 and relaxation.solve(self.box):
             values.append(relaxation.value)
@@ -181,7 +181,7 @@ class RootWork:
             self._relaxation.solve(self.box)
 
     def _tighten(self, variables: Array) -> None:
-        """Again, for as long as it raises the bound by a good part of the gap."""
+        """Tighten the variables' ranges repeatedly, while that closes a good part of the gap."""
         last_work = self._lp.work + TIGHTENING_WORK
 
         def may_go_on() -> bool:

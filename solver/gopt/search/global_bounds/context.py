@@ -58,12 +58,12 @@ class SearchContext:
         ledger.proved = max(ledger.proved, bound)
 
     def search_part(self, model: Model, **changed_options: Any) -> PartSearch:
-        """In the time that is left. The model is made from the run's, which `relax` has widened already."""
+        """A search of another model, in the time that is left. `relax` has widened that model already."""
         options = replace(self.run.options.for_part(), relax=0.0, time_limit=self.run.seconds_left)
         return self.new_search(model, replace(options, **changed_options))
 
     def go_on(self, search: PartSearch, boxes: float) -> tuple[Result, float]:
-        """For so many more boxes, within this search's limit. Returns its result and its work."""
+        """Run a search for so many more boxes, within this one's limit. Returns its result and its work."""
         run, part = self.run, search.run
         boxes_before, work_before = part.boxes, part.work
         part.last_box = boxes_before + min(boxes, run.last_box - run.boxes)
@@ -88,7 +88,7 @@ class SearchContext:
             self.run.incumbent.consider(self._candidates.tried(point))
 
     def witness_near(self, point: Array) -> Witness | None:
-        """Of a feasible point of the searched tape."""
+        """The proof that a point near this one is feasible on the searched tape, if one is found."""
         batch = self._candidates.tried(point)
         return witness_of(batch, 0) if batch.boxes["proved"][0] else None
 

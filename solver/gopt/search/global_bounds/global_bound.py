@@ -11,7 +11,7 @@ WAIT = None  # yielded in place of work: there is nothing to do until after anot
 
 
 class Pace(NamedTuple):
-    """Its work for each unit of the search's: at first, and in the end if it achieves nothing."""
+    """A plug-in's work for each unit of the search's: at first, and in the end if it achieves nothing."""
 
     share: float
     least_share: float

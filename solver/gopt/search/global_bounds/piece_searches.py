@@ -47,7 +47,7 @@ class PieceSearches:
             yield work
 
     def bounds(self) -> list[float]:
-        """Of each piece, after a round."""
+        """The lower bound of each piece, after a round."""
         return [search.lower for search in self._searches]
 
     def joined_point(self) -> Array | None:

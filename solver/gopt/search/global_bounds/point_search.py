@@ -76,7 +76,7 @@ class PointSearch(GlobalBound):
         yield from self._slow_proofs()
 
     def _new_proposals(self, has_credit: bool) -> Steps:
-        """One that nearly satisfies the model cannot wait, since the search cannot close without it."""
+        """A proposal that is nearly feasible cannot wait, since the search cannot close without it."""
         completion, proposals, last = self._tools.completion, list(self.run.proposals), self._last_proposal
         self._last_proposal = proposals[-1] if proposals else None
         for point in reversed(proposals):
@@ -91,7 +91,7 @@ class PointSearch(GlobalBound):
                         self._prompt_failures = 0
 
     def _slow_proofs(self) -> Steps:
-        """Once for a tolerance point, when it has stood for about as long as they take."""
+        """A tolerance point gets the slow proofs once, when it has stood for about as long as they take."""
         best, work = self.run.incumbent.best, SLOW_PROOF_WORK * len(self.context.tape.nodes)
         is_new = best and not best.proved and best is not self._slowly_tried
         if is_new and self._is_alone and self._work_in_vain > work:

@@ -32,13 +32,13 @@ class Ratio(NamedTuple):
     denominator: int
 
     def excess(self, level: float) -> Model:
-        """Its objective has the sign of ratio - level."""
+        """A model whose objective has the sign of ratio - level."""
         terms = [(ONE, self.numerator), (-Fraction(level), self.denominator)]
         return replace(self.model, objective=self.model.graph.linear(terms))
 
 
 def as_ratio(model: Model) -> Ratio | None:
-    """Of a model that minimises."""
+    """The objective of a model that minimises, as a ratio with a positive denominator."""
     weight, offset, node = ONE, ZERO, model.graph.nodes[model.objective]
     if node.operator is Operator.LINEAR and len(node.arguments) == 1:
         weight, offset, node = node.weights[0], node.constant, model.graph.nodes[node.arguments[0]]

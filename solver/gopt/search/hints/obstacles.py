@@ -33,7 +33,7 @@ class Obstacles:
         self._ranges = self._expression_ranges()
 
     def pole(self, anywhere: bool) -> str | None:
-        """Only one that the search has closed in on, unless `anywhere`."""
+        """Unless `anywhere`, a pole counts only if the search has closed in on it."""
         for expression, node in self._blow_ups():
             if self._is_pole(node) and (anywhere or self._is_narrow(expression)):
                 fault = self._kind_of_pole(node)
@@ -107,7 +107,7 @@ class Obstacles:
         ]
 
     def _is_pole(self, node: Node) -> bool:
-        """Of an operation that blows up. Otherwise it overflows."""
+        """Whether an operation that blows up has a pole. Otherwise it overflows."""
         if node.operator is Operator.POWER:
             return node.constant < 0
         if node.operator is Operator.VARIABLE_POWER:
@@ -138,7 +138,7 @@ class Obstacles:
 
 
 def _ranges_over(tape: Tape, box: Array) -> Array:
-    """By plain interval evaluation, whatever the constraints say."""
+    """The range of every node by plain interval evaluation, whatever the constraints say."""
     batch = new_batch(tape, 1)
     batch.ranges[0] = -math.inf, math.inf
     batch.ranges[0, : len(box)] = box

@@ -60,7 +60,7 @@ def _causes(run: Run, result: Result, regions: list[Region], weakest_box: Array 
 
 
 def _doubts(run: Run, regions: list[Region]) -> list[str]:
-    """Of a finished search."""
+    """What a finished search leaves uncertain about its regions."""
     numbers: dict[str, list[int]] = {}
     for number, region in enumerate(regions, 1):
         if doubt := _doubt(run, region):

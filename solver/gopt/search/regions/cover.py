@@ -56,7 +56,7 @@ class Cover(Frontier):
         return super().stored_count() + len(self.kept())
 
     def kept(self) -> Array:
-        """Those that may still hold an optimum."""
+        """The kept pieces that may still hold an optimum."""
         pieces = np.concatenate(self._kept)
         self._replace_kept(pieces[pieces["bound"] <= self.note_cutoff(self._run.incumbent.cutoff)])
         return self._kept[0]

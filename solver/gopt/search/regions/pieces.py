@@ -23,7 +23,7 @@ def padded(sides: Array, reach: Array | float) -> Array:
 
 
 def centres(sides: Array) -> Array:
-    """On an unbounded side, the point that is nearest to zero."""
+    """The middle of each box. An unbounded side gives its point nearest to zero."""
     lower, upper = sides[..., 0], sides[..., 1]
     with np.errstate(invalid="ignore"):
         middle = 0.5 * lower + 0.5 * upper
@@ -52,7 +52,7 @@ def groups(sides: Array) -> Array:
 
 
 def hulls(pieces: Array, labels: Array) -> Array:
-    """One piece a label."""
+    """The hull of the pieces of each label."""
     if not len(pieces):
         return pieces
     order = np.argsort(labels, kind="stable")

@@ -55,7 +55,7 @@ class Survey:
         return self._uniqueness is not None and self._uniqueness(box).is_at_most_one
 
     def regions(self, pieces: Array, reach: float) -> list[Region]:
-        """They are disjoint, and cover the pieces. Their points are offered to the incumbent."""
+        """Disjoint regions that cover the pieces. Their points are offered to the incumbent."""
         labels = self.labels(pieces, reach)
         regions, coarse_count = _regions_of(pieces, labels), 0
         skipped, examined = list[Region](), list[Region]()
