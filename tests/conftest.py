@@ -34,6 +34,7 @@ def at_once(monkeypatch):
     for plugin in map(load, catalogue.GLOBAL_BOUNDS):
         if plugin.name != "point search":  # which never ends
             monkeypatch.setattr(plugin, "delay", 0.0)
+            monkeypatch.setattr(plugin, "least_boxes", 0)
             monkeypatch.setattr(plugin, "advance", 5000.0)
     monkeypatch.setattr(scheduler, "LONG_RUN", float("inf"))
     monkeypatch.setattr("gopt.search.global_bounds.convex_models.PATIENCE", 0.0)

@@ -17,7 +17,7 @@ def lifted_columns(tape: Tape) -> int:
 def suits_dives(tape: Tape) -> bool:
     """Whether one warm LP is likely to do better than a dense one for each box."""
     is_small = tape.variable_count <= MOST_SMALL_VARIABLES and lifted_columns(tape) <= MOST_SMALL_COLUMNS
-    return not is_small or _integers(tape) > MOST_SMALL_INTEGERS
+    return not is_small or has_many_integers(tape)
 
 
 def has_long_formulas(tape: Tape) -> bool:
@@ -25,9 +25,9 @@ def has_long_formulas(tape: Tape) -> bool:
     return lifted_columns(tape) > MOST_SMALL_COLUMNS + COLUMNS_A_PAIR * tape.variable_count**2
 
 
-def _integers(tape: Tape) -> int:
+def has_many_integers(tape: Tape) -> bool:
     is_integer = tape.nodes["integer"][: tape.variable_count]
     if lifted_columns(tape) <= FEW_COLUMNS:  # shaving and tightening do more for a wide integer than a dive
         lower, upper = tape.outer[: tape.variable_count].T
         is_integer = is_integer & (upper <= lower + 1)
-    return int(np.count_nonzero(is_integer))
+    return int(np.count_nonzero(is_integer)) > MOST_SMALL_INTEGERS

@@ -100,7 +100,7 @@ class Incumbent:
             self._take_proved(prove_degenerate(self._problem.model, x))
 
     def recall(self, stored: Point) -> None:
-        """Take a checkpoint's point. Its x is found again if it is far from feasible, as an old one may be."""
+        """Take a checkpoint's point. Its x is found again if it is far from feasible, as old ones can be."""
         if stored.proved and stored.violation <= PROOF_REACH:
             self.adopt(stored)
         elif stored.proved:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from gopt.bounding.context import BoxContext, Relaxation
 from gopt.lp.simplex import MAX_COLUMNS
 from gopt.model.batch import Batch
-from gopt.model.size import has_long_formulas, lifted_columns, suits_dives
+from gopt.model.size import has_long_formulas, has_many_integers, lifted_columns, suits_dives
 from gopt.presolve.singularities import root_ranges
 from gopt.runtime.compiling import setting_up
 from gopt.search.batches import Batches
@@ -23,6 +23,9 @@ from gopt.search.run import Run
 
 # Work is in counted milliseconds. A rival's share falls off as the search goes on.
 HEAD_START, RIVAL_SHARE, RIVAL_PATIENCE = 300.0, 0.15, 4000.0
+# The work of a plan that was not the first guess counts so many times, if the model has many integers.
+# Dives usually win then, but they go deep first, so their least bound rises late.
+HANDICAP = 5.0
 RIVAL_MEMORY = 0.125  # of the boxes that the queue may hold
 FIRST_LP_WORK = 2e-4  # for each column, squared
 COLUMNS_A_VARIABLE = 10  # with fewer, the affine relaxation is weaker than the lifted one and little cheaper
@@ -52,6 +55,7 @@ def relaxations_for(run: Run) -> list[Relaxation]:
 class Plan:
     relaxation: Relaxation
     entry_work: float  # an estimate of its first round, which cannot be divided
+    handicap: float
     queue: Queue
     thin: float = math.inf  # its own part of the ledger
     executor: Executor | None = None
@@ -62,7 +66,12 @@ class Plan:
     def work(self) -> float:
         return self.history[-1][0] if self.history else 0.0
 
-    def bound_after(self, work: float) -> float:
+    def is_ahead_of(self, other: "Plan", margin: float) -> bool:
+        """Whether it had a bound that is better by the margin, for as much work as both have done."""
+        work = min(self.work * self.handicap, other.work * other.handicap)
+        return self._bound_after(work / self.handicap) - margin > other._bound_after(work / other.handicap)
+
+    def _bound_after(self, work: float) -> float:
         return self.history[min(bisect.bisect_left(self.history, (work,)), len(self.history) - 1)][1]
 
 
@@ -74,12 +83,15 @@ class Plans:
 
     def __init__(self, run: Run, frontier: Frontier, relaxations: list[Relaxation]) -> None:
         self._run, self._frontier = run, frontier
-        first_lp_work = FIRST_LP_WORK * lifted_columns(run.problem.tape) ** 2
-        self.leader, *self._rivals = (
-            Plan(each, 0.0 if each is Relaxation.AFFINE else first_lp_work, Queue(run.problem.tape))
-            for each in relaxations
-        )
-        self.leader.queue, run.relaxation = frontier.queue, self.leader.relaxation
+        tape = run.problem.tape
+        first_lp_work = FIRST_LP_WORK * lifted_columns(tape) ** 2
+        handicap = HANDICAP if has_many_integers(tape) else 1.0
+        first, *others = relaxations
+        self.leader, run.relaxation = Plan(first, first_lp_work, 1.0, frontier.queue), first
+        self._rivals = [
+            Plan(each, 0.0 if each is Relaxation.AFFINE else first_lp_work, handicap, Queue(tape))
+            for each in others
+        ]
 
     @property
     def executor(self) -> Executor:
@@ -119,7 +131,7 @@ class Plans:
     def _due_rival(self) -> Plan | None:
         work = self.leader.work - HEAD_START
         allowed = RIVAL_SHARE * min(work, math.sqrt(RIVAL_PATIENCE * max(work, 0.0)))
-        due = (each for each in self._rivals if max(each.work, each.entry_work) < allowed)
+        due = (each for each in self._rivals if max(each.work, each.entry_work) * each.handicap < allowed)
         return None if self._frontier.lent else next(due, None)
 
     def _run_round(self, plan: Plan, take_in: Callable[[Batch], None]) -> None:
@@ -133,11 +145,11 @@ class Plans:
 
     def _judge(self) -> None:
         """A rival that is stuck on thin boxes, or needs much memory, leaves the race."""
+        margin = self._run.goal.allowance(self._run.incumbent.value if self._run.incumbent.best else 0.0)
         for rival in [each for each in self._rivals if each.history]:
-            work = min(rival.work, self.leader.work)
             if rival.thin < self._run.incumbent.cutoff:
                 self._retire(rival)
-            elif rival.bound_after(work) > self.leader.bound_after(work):
+            elif rival.is_ahead_of(self.leader, margin):
                 self._switch(self.leader, rival)
                 self._rivals[self._rivals.index(rival)], self.leader = self.leader, rival
                 self._run.relaxation = rival.relaxation

@@ -25,15 +25,23 @@ class _Turn:
 
     def __init__(self, plugin: GlobalBound, context: SearchContext) -> None:
         self.plugin, self._context, self._run = plugin, context, context.run
-        self.credit, self._search_work = plugin.advance, 0.0
+        self._paid = 0.0  # how much of the search's work its own has used up
         self._steps: Iterator[float | None] = plugin.steps()
-        self.is_finished = False
+        self._is_finished = False
         self._spent, self._spent_at_success = 0.0, 0.0
         self._bound = -math.inf  # the best that it has proved
 
-    def earn(self) -> None:
-        self.credit += self._share() * (self._run.work - self._search_work)
-        self._search_work = self._run.work
+    @property
+    def is_due(self) -> bool:
+        run, plugin = self._run, self.plugin
+        return not self._is_finished and run.work >= plugin.delay and run.boxes >= plugin.least_boxes
+
+    @property
+    def has_credit(self) -> bool:
+        return self._spent < self.plugin.advance or self._paid < self._run.work
+
+    def forfeit_beyond(self, work: float) -> None:
+        self._paid = max(self._paid, self._run.work - work / self._share())
 
     def take(self, steps: Iterator[float | None] | None = None) -> bool:
         """Run the plug-in's next step, or the next of those given. False if it has nothing to do for now."""
@@ -43,19 +51,26 @@ class _Turn:
         if ledger.proved > proved:
             self._bound = ledger.proved
         if work is None or work == math.inf:
-            self.is_finished = self.is_finished or (work is not None and steps is None)
+            self._is_finished = self._is_finished or (work is not None and steps is None)
             return False
-        self.credit, self._spent = self.credit - work, self._spent + work
+        self._spent += work
+        self._paid += min(work, max(0.0, self._spent - self.plugin.advance)) / self._share()
         if run.incumbent.value + run.goal.allowance(run.incumbent.value) < value:
             self._spent_at_success = self._spent
         return True
 
     def _share(self) -> float:
-        if self._bound >= self._context.lower > -math.inf:
+        if self._has_the_lead():
             return FAVOURED.share if self._spent < LONG_RUN else 1.0
         pace = self.plugin.pace
         in_vain = (self._spent - self._spent_at_success) / (pace.patience + self._spent_at_success)
         return max(pace.share / (1 + in_vain**2), pace.least_share)
+
+    def _has_the_lead(self) -> bool:
+        """Whether its bound is the best, and clearly above that of the boxes."""
+        if self._bound == -math.inf or self._bound < self._context.lower:
+            return False
+        return self._bound - self._run.goal.allowance(self._bound) > self._context.frontier.queue.least_bound
 
 
 class Scheduler:
@@ -73,35 +88,34 @@ class Scheduler:
 
     def between_rounds(self) -> None:
         for turn in self._turns:
-            if not turn.is_finished and self._run.work >= turn.plugin.delay:
+            if turn.is_due:
                 self._give(turn)
 
     def _give(self, turn: _Turn) -> None:
         if not (self._is_wanted(turn.plugin) and self._has_time_to_set_up()):
             return
-        turn.earn()
         if self._context.frontier.lent and turn.plugin.spends_boxes:
             # Under a box limit, what is left of it has been promised to the workers.
-            turn.credit = min(turn.credit, CLUSTER_TURN if self._run.last_box == math.inf else 0.0)
+            turn.forfeit_beyond(CLUSTER_TURN if self._run.last_box == math.inf else 0.0)
         with self._run.watch(turn.plugin):
-            urgent = turn.plugin.urgent_steps(turn.credit > 0)
+            urgent = turn.plugin.urgent_steps(turn.has_credit)
             while self._is_wanted(turn.plugin) and turn.take(urgent):
                 self._context.keep_house()
             if turn in self._have_worked_beside_dives:  # so its credit can wait for the next ones
                 self._have_worked_beside_dives.remove(turn)
                 return
-            while turn.credit > 0 and self._is_wanted(turn.plugin) and turn.take():
+            while turn.has_credit and self._is_wanted(turn.plugin) and turn.take():
                 self._context.keep_house()
 
     def _work_beside_dives(self, lower: float) -> None:
         """The dives hold boxes of the queue, so nothing here may save it or read a bound from it."""
         run = self._run
         for turn in self._turns:
-            if turn.plugin.runs_beside_dives and run.work >= turn.plugin.delay:
+            if turn.plugin.runs_beside_dives and turn.is_due:
                 self._have_worked_beside_dives.add(turn)
                 with run.watch(turn.plugin):
                     while (
-                        turn.credit > 0 and not (run.interruption() or run.conclusion(lower)) and turn.take()
+                        turn.has_credit and not (run.interruption() or run.conclusion(lower)) and turn.take()
                     ):
                         run.report(lower)
 

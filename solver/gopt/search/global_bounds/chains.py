@@ -24,11 +24,8 @@ LEAST_BLOCKS_WITH_ROWS = 5  # a shorter chain is better left to the search
 
 class Chains(GlobalBound):
     keeps_every_optimum = spends_boxes = True
+    delay = 160.0
     pace = WITH_ROWS
-
-    @property
-    def delay(self) -> float:
-        return 160.0
 
     def steps(self) -> Steps:
         """Independent parts come first: each of them may be a chain."""

@@ -12,16 +12,13 @@ VALUES_A_MILLISECOND = 25_000
 
 class Enumeration(GlobalBound):
     keeps_every_optimum = runs_before_the_root = True
+    delay = 30.0
     pace = FAVOURED
     advance = 2**24 / VALUES_A_MILLISECOND  # one LP of a large model takes longer
 
     @classmethod
     def build(cls, context: SearchContext) -> Self | None:
         return None if context.is_continuous else cls(context)
-
-    @property
-    def delay(self) -> float:
-        return 30.0
 
     def steps(self) -> Steps:
         if tables := truth_tables(self.run.problem.reduced):

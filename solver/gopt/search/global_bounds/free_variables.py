@@ -14,15 +14,12 @@ WORK_A_SIDE = 1.0  # each takes an LP
 
 class FreeVariables(GlobalBound):
     keeps_every_optimum = narrows_domain = True
+    delay = 3.0
 
     @classmethod
     def build(cls, context: SearchContext) -> Self | None:
         has_any = np.isinf(context.tape.outer[: context.tape.variable_count]).any()
         return cls(context) if has_any and context.run.options.relaxation else None
-
-    @property
-    def delay(self) -> float:
-        return 3.0
 
     def steps(self) -> Steps:
         run, tape, cutoff = self.run, self.context.tape, math.nan

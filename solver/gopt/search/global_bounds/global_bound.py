@@ -28,6 +28,8 @@ class GlobalBound(Plugin):
     """It may prove a bound, offer points and narrow the global domain, all through its context."""
 
     pace = OCCASIONAL
+    # It begins after so much work of the search and so many boxes, so that a quick solve pays nothing.
+    delay, least_boxes = 0.0, 0
     advance = 0.0  # the work that it may do before the search has done any
     runs_before_the_root = False  # of a large model, whose first LP can take much longer
     runs_beside_dives = False  # it changes nothing but the incumbent
@@ -41,11 +43,6 @@ class GlobalBound(Plugin):
     def build(cls, context: SearchContext) -> Self | None:
         """None if it does not apply. This must be quick: a costly look at the model is a first step."""
         return cls(context)
-
-    @property
-    def delay(self) -> float:
-        """The search's work before this begins, so that a quick solve pays nothing."""
-        return 0.0
 
     def steps(self) -> Steps:
         """Yields the work of each, in rough milliseconds."""

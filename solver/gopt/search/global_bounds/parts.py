@@ -23,15 +23,12 @@ class Parts(GlobalBound):
     """An optimum of the whole is one of each part, side by side. So `all` can use their regions too."""
 
     keeps_every_optimum = spends_boxes = narrows_domain = True
+    delay = 16.0
     pace = FAVOURED
 
     @classmethod
     def build(cls, context: SearchContext) -> Self | None:
         return None if context.run.is_system else cls(context)
-
-    @property
-    def delay(self) -> float:
-        return 16.0
 
     def steps(self) -> Steps:
         context = self.context

@@ -42,6 +42,7 @@ class PointSearch(GlobalBound):
         super().__init__(context)
         self._is_alone = is_large(context.tape) or context.run.relaxation == Relaxation.WARM
         self.runs_before_the_root = self._is_alone
+        self.delay = 0.0 if self._is_alone else SMALL_MODEL_DELAY
         self.advance = FIRST_CREDIT + FIRST_CREDIT_A_NODE * len(context.tape.nodes)
         self._work_in_vain = 0.0  # since the point last improved
         self._slowly_tried: Point | None = None
@@ -51,10 +52,6 @@ class PointSearch(GlobalBound):
     @classmethod
     def build(cls, context: SearchContext) -> Self | None:
         return cls(context) if context.tape.variable_count else None
-
-    @property
-    def delay(self) -> float:
-        return 0.0 if self._is_alone else SMALL_MODEL_DELAY
 
     @property
     def pace(self) -> Pace:  # type: ignore[override]

@@ -17,7 +17,6 @@ from gopt.runtime.compiling import Array, kernel
 from gopt.search.global_bounds.context import SearchContext
 from gopt.search.global_bounds.global_bound import WAIT, GlobalBound, Pace, Steps
 
-DELAY_A_NODE = 0.6
 GROWTH = 16  # an attempt may spend this many times the boxes of the search so far
 LEAST_BOXES = 32_000  # which in a block cost far less than in the whole model
 RAY_WEIGHT = 1e6
@@ -25,15 +24,12 @@ RAY_WEIGHT = 1e6
 
 class PricedBlocks(GlobalBound):
     keeps_every_optimum = spends_boxes = True
+    least_boxes = 300
     pace = Pace(16.0, 1.0, 1000.0)
 
     @classmethod
     def build(cls, context: SearchContext) -> Self | None:
         return None if context.run.options.is_part else cls(context)
-
-    @property
-    def delay(self) -> float:
-        return DELAY_A_NODE * len(self.context.tape.nodes)
 
     def steps(self) -> Steps:
         """Another attempt needs better prices, or far more boxes."""

@@ -20,7 +20,7 @@ from gopt.presolve.singularities import root_ranges
 from gopt.search.global_bounds.context import SearchContext
 from gopt.search.global_bounds.global_bound import WAIT, GlobalBound, Steps
 
-DELAY_A_NODE, SET_UP_WORK = 0.2, 20.0
+SET_UP_WORK = 20.0
 BOXES = 8  # for a try: a convex question needs no more
 
 
@@ -63,14 +63,11 @@ def as_ratio(model: Model) -> Ratio | None:
 
 class Ratios(GlobalBound):
     keeps_every_optimum = spends_boxes = True
+    least_boxes = 100
 
     @classmethod
     def build(cls, context: SearchContext) -> Self | None:
         return cls(context) if context.run.options.relaxation and context.run.problem.is_normal else None
-
-    @property
-    def delay(self) -> float:
-        return DELAY_A_NODE * len(self.context.tape.nodes)
 
     def steps(self) -> Steps:
         run, last_level = self.run, math.inf

@@ -14,24 +14,20 @@ from gopt.model.model import Model
 from gopt.presolve.blocks import separate
 from gopt.presolve.symmetry.ordering import ordered
 from gopt.search.global_bounds.context import SearchContext
-from gopt.search.global_bounds.global_bound import FAVOURED, GlobalBound, Steps
+from gopt.search.global_bounds.global_bound import GlobalBound, Pace, Steps
 
-DELAY_A_NODE = 0.6
 TURN = 200  # boxes
 SHARE = 0.25  # of the gap, and of the boxes that the queue may hold
 
 
 class StandIn(GlobalBound):
     keeps_every_optimum = spends_boxes = True  # only its own search loses any
-    pace = FAVOURED
+    least_boxes = 300
+    pace = Pace(16.0, 1.0, 500.0)  # it soon has the lead, unless points are what is lacking
 
     def simpler(self, model: Model) -> Model | None:
         """A model over the same variables whose minimum is no higher."""
         raise NotImplementedError
-
-    @property
-    def delay(self) -> float:
-        return DELAY_A_NODE * len(self.context.tape.nodes)
 
     def steps(self) -> Steps:
         context, run = self.context, self.run
