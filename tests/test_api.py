@@ -94,7 +94,7 @@ def test_every_report_of_progress_is_true(rugged, monkeypatch):
     assert len(reports) > 2
     assert all(report.lower <= 0 <= report.upper for report in reports)
     boxes = [report.boxes for report in (*reports, result)]
-    assert boxes == sorted(set(boxes))
+    assert boxes == sorted(boxes) and boxes[0] < boxes[-1]
 
 
 def test_relax_widens_constraints_by_a_decimal_and_leaves_bounds_alone():

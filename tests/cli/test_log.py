@@ -47,7 +47,7 @@ def test_dives_are_logged_and_not_changed_by_it(caplog):
     table = table_in(caplog.messages[-1])
     assert replace(plain, seconds=0) == replace(logged, seconds=0)
     assert table["global domain"]["calls"] == logged.boxes - 1
-    assert table["separation"]["rows"] > 0 and table["point search"]["points"] > 0
+    assert table["envelopes"]["rows"] > 0 and table["point search"]["points"] > 0
 
 
 @pytest.mark.parametrize("options", [{"method": "piyavskii"}, {"time_limit": 0}])

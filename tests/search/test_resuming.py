@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import gopt
+from tests.support.text import model_from
 
 PROBLEMS = Path(__file__).parents[2] / "problems"
 HS071 = PROBLEMS / "hs071.mod"
@@ -128,3 +129,9 @@ def test_ctrl_c_saves_the_search(path, ctrl_c):
     with pytest.raises(KeyboardInterrupt) as caught:
         gopt.solve(HS071, checkpoint=path, progress=lambda so_far: so_far.boxes and ctrl_c(), **SLOW)
     assert gopt.solve(HS071, resume=path, box_limit=0, **SLOW).boxes == caught.value.result.boxes > 0
+
+
+def test_a_search_that_ended_unbounded_does_so_again(tmp_path):
+    model = model_from("var x >= 0, <= 3; minimize f: log(x);")
+    for _ in range(2):
+        assert gopt.solve(model, checkpoint=tmp_path / "saved").status == "unbounded"

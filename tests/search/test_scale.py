@@ -82,3 +82,28 @@ def test_options_and_stored_files_are_in_the_users_units(tmp_path):
 def test_bounds_that_underflow_are_rounded_outward():
     result = gopt.solve(model_from("var x >= 700, <= 740; minimize f: 1e-20*exp(-x);"), box_limit=100)
     assert result.lower <= 0 < result.upper < math.inf
+
+
+@pytest.mark.parametrize(
+    ("objective", "low", "high", "minimum"),
+    [
+        ("abs(x^2 - 2*y^2) + 1e-12", 1, 2, 1e-12),
+        ("x^3 + y^3 - x^2*y - x*y^2 + 1e-9", 0, 2, 1e-9),
+        ("exp(-x^2 - y^2) * (exp(x - y) - 1 - x + y)", -10, 10, 0.0),
+        ("exp(-x^2 - y^2) * (x*y - sin(x*y)) * x*y", -10, 10, 0.0),
+    ],
+)
+@pytest.mark.parametrize("unit", [1.0, 1e-9])
+def test_a_difference_of_large_terms_is_not_a_small_objective(objective, low, high, minimum, unit):
+    variables = "".join(f"var {name} >= {low}, <= {high}; " for name in "xy")
+    result = gopt.solve(model_from(f"{variables} minimize f: {unit} * ({objective});"), box_limit=300_000)
+    assert result.status == "optimal"
+    assert result.lower <= minimum * unit * (1 + 1e-15) and minimum * unit * (1 - 1e-15) <= result.upper
+    assert result.upper - result.lower <= 1e-5 * unit
+
+
+def test_a_change_of_unit_overflows_nothing():
+    steep = gopt.solve(model_from("var x >= 0, <= 709; maximize f: 1e-5 * x * exp(x);"), box_limit=1000)
+    assert steep.lower <= 1e-5 * 709 * math.exp(709) * (1 + 1e-12) < 2 * steep.upper < math.inf
+    small = model_from("var x >= 0, <= 9; minimize f: 1e-12 * x * sin(x);")
+    assert gopt.solve(small, abs_gap=1e300).status == "optimal"

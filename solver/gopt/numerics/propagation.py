@@ -212,3 +212,12 @@ def _has_shrunk(before: Interval, after: Interval) -> bool:
     if is_bounded(before):
         return width(after) < WORTHWHILE * width(before)
     return before.lower == -INFINITY < after.lower or before.upper == INFINITY > after.upper
+
+
+def ranges_over(tape: Tape, box: Array) -> Array:
+    """The range of every node by plain interval evaluation, whatever the constraints say."""
+    batch = new_batch(tape, 1)
+    batch.ranges[0] = -INFINITY, INFINITY
+    batch.ranges[0, : len(box)] = box
+    Propagation(tape, passes=0)(batch)
+    return batch.ranges[0]

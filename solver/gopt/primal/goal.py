@@ -15,9 +15,7 @@ class Goal:
     absolute_gap: float
     tolerance: float  # the violation that a point which is not proved may have
     cutoff: float = math.inf  # the user's
-    size: float = (
-        1.0  # of the objective: unless the user gives an absolute gap, it is the relative one of this
-    )
+    size: float = 1.0  # of the objective: the default absolute gap is the relative one of this
 
     def allowance(self, value: float) -> float:
         """How far a lower bound may stay from a point of this value."""

@@ -2,13 +2,18 @@
 
 import math
 
+import numpy as np
+
 from gopt.bounding.branching.splits import HORIZON
 from gopt.result import Status
 from gopt.search.frontier import Frontier
 from gopt.search.run import Run
+from gopt.search.scale import size_in
 
 PATIENCE = 20_000  # boxes spent on a better point after the gap is found to be beyond doubles
 ROUNDING_GAP = 1e-12  # relative: the rounding errors of a bound can add up to this
+SCALE_PATIENCE = 500.0  # work, before a small objective's size is first called in question
+SCALE_CHECK_GROWTH = 1.1
 
 
 class GivingUp:
@@ -16,6 +21,26 @@ class GivingUp:
         self._run, self._frontier = run, frontier
         self._last_box = math.inf  # once a thin box holds the bound down, or the values run away
         self._last_box_at_rounding = math.inf
+        self._next_scale_check = 1.0
+
+    def reconsider_scale(self, lower: float) -> None:
+        """An objective that was taken for small may be a difference of large terms.
+
+        If they are large at the best point, or in the box that holds the bound down, then a search that drags
+        on asks the default absolute gap of their size, up to one.
+        """
+        run, goal, best = self._run, self._run.goal, self._run.incumbent.best
+        size_of_one = 1 / run.problem.scale.unit
+        if best is None or run.options.abs_gap is not None or goal.size >= size_of_one:
+            return
+        if (effort := max(run.work / SCALE_PATIENCE, run.boxes / PATIENCE)) < self._next_scale_check:
+            return
+        self._next_scale_check = SCALE_CHECK_GROWTH * effort
+        point = run.problem.searched_point(best.x)
+        boxes = [np.stack([point, point], axis=1), self._frontier.weakest_box()]
+        size = max(size_in(run.problem.tape, box) for box in boxes if box is not None)
+        if best.value - lower <= (absolute_gap := goal.relative_gap * min(size, size_of_one)):
+            goal.absolute_gap = max(goal.absolute_gap, absolute_gap)
 
     def is_lost_in_rounding(self, lower: float) -> bool:
         """Whether the gap, though open, has long been no wider than rounding errors."""

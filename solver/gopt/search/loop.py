@@ -54,6 +54,7 @@ class Search:
                 with self.run.watch("round"):
                     self.round()
             self._scheduler.between_rounds()
+            self._giving_up.reconsider_scale(self.lower)
         return status
 
     def round(self) -> None:

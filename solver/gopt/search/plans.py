@@ -132,7 +132,11 @@ class Plans:
         work = self.leader.work - HEAD_START
         allowed = RIVAL_SHARE * min(work, math.sqrt(RIVAL_PATIENCE * max(work, 0.0)))
         due = (each for each in self._rivals if max(each.work, each.entry_work) * each.handicap < allowed)
-        return None if self._frontier.lent else next(due, None)
+        return None if self._frontier.lent else next(filter(self._has_work, due), None)
+
+    def _has_work(self, plan: Plan) -> bool:
+        cutoff = min(self._run.incumbent.cutoff, self._frontier.ledger.dropped)
+        return not plan.boxes or plan.queue.least_bound < cutoff
 
     def _run_round(self, plan: Plan, take_in: Callable[[Batch], None]) -> None:
         run, frontier = self._run, self._frontier

@@ -186,4 +186,5 @@ def _goal(options: Options, maximize: bool, scale: Scale) -> Goal:
     if options.cutoff is not None:  # a step up covers the decimal that the user typed
         cutoff = math.nextafter(-options.cutoff if maximize else options.cutoff, math.inf) / scale.unit
     absolute_gap = options.gap * size if options.abs_gap is None else options.abs_gap / scale.unit
-    return Goal(options.gap, absolute_gap, options.feas_tol, max(cutoff, -sys.float_info.max), size)
+    largest = sys.float_info.max
+    return Goal(options.gap, min(absolute_gap, largest), options.feas_tol, max(cutoff, -largest), size)

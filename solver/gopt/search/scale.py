@@ -12,12 +12,13 @@ from gopt.model.problem import Scale
 from gopt.model.tape import Tape
 from gopt.numerics.evaluation import Record, constant_of, evaluate_at
 from gopt.numerics.interval import magnitude
-from gopt.numerics.propagation import propagated_ranges
+from gopt.numerics.propagation import propagated_ranges, ranges_over
 from gopt.runtime.compiling import Array, inline_kernel, kernel
 
 ORDINARY_SIZE = 2.0**-4  # an objective that is at least this large counts as of size one
 ORDINARY_UNIT = 2.0**-10  # the solvers of linear and local problems need no help down to this
 LEAST_SIZE, LEAST_UNIT = 2.0**-900, 2.0**-400
+LARGEST = 2.0**1000
 SAMPLES = 9
 RESOLUTION = 1e-6  # data that are smaller than this share of a variable count as this share
 
@@ -30,20 +31,33 @@ def scale_of(tape: Tape) -> Scale:
     measures = [of_terms, _size_of_data(tape, ranges), _sampled_size(tape, ranges)]
     size = min([1.0, *(each for each in measures if each > 0.0)])
     # Only the terms are no smaller than the optimum: a sample may miss a narrow well.
+    needs_unit = 0.0 < of_terms < ORDINARY_UNIT and not _would_overflow(ranges[tape.objective], of_terms)
     return Scale(
         size=_power_of_two(max(size, LEAST_SIZE)) if size < ORDINARY_SIZE else 1.0,
-        unit=_power_of_two(max(of_terms, LEAST_UNIT)) if 0.0 < of_terms < ORDINARY_UNIT else 1.0,
+        unit=_power_of_two(max(of_terms, LEAST_UNIT)) if needs_unit else 1.0,
     )
+
+
+def size_in(tape: Tape, box: Array) -> float:
+    """The size that the objective's terms have at least, all over a box, though they may cancel."""
+    return _objective_size(tape, _least_sizes(ranges_over(tape, box)))
+
+
+def _would_overflow(values: Array, unit: float) -> bool:
+    return any(LARGEST * unit < abs(value) < math.inf for value in values)
 
 
 def _power_of_two(size: float) -> float:
     return 2.0 ** math.floor(math.log2(size))
 
 
+def _least_sizes(ranges: Array) -> Array:
+    return np.abs(np.clip(0.0, ranges[:, 0], ranges[:, 1]))
+
+
 def _bounded_sizes(ranges: Array) -> Array:
     """For each node, the size nearest to one that its range allows."""
-    least = np.abs(np.clip(0.0, ranges[:, 0], ranges[:, 1]))
-    return np.clip(1.0, least, np.abs(ranges).max(axis=1))
+    return np.clip(1.0, _least_sizes(ranges), np.abs(ranges).max(axis=1))
 
 
 def _size_of_data(tape: Tape, ranges: Array) -> float:
@@ -67,8 +81,7 @@ def _sampled_size(tape: Tape, ranges: Array) -> float:
             samples.append(np.abs(values).max(axis=1))
     if not samples:
         return 0.0
-    medians = np.sort(samples, axis=0)[len(samples) // 2]
-    return _objective_size(tape, medians, from_factors=False)
+    return _objective_size(tape, np.max(samples, axis=0), from_factors=False)
 
 
 def _objective_size(tape: Tape, sizes: Array, share: float = 1.0, from_factors: bool = True) -> float:

@@ -56,6 +56,7 @@ class Checkpoints:
             "certified": run.options.is_rigorous,
             "all": run.options.all,
             "relaxation": run.relaxation,
+            "unbounded": run.is_unbounded,
             "boxes": run.boxes,
             "queued": self.frontier.stored_count(),
             "ledger": {
@@ -79,6 +80,7 @@ class Checkpoints:
         run, header, factor = self.run, saved.header, 1 / self.run.problem.scale.unit
         run.continue_from(header["boxes"])
         run.relaxation = header.get("relaxation", run.relaxation)
+        run.is_unbounded = header.get("unbounded", False)
         # What that search discarded for its gap is gone, so no smaller gap could be closed.
         earlier_gap = header.get("scaled_abs_gap", header.get("abs_gap", header["options"]["gap"]))
         run.goal.absolute_gap = max(run.goal.absolute_gap, earlier_gap * factor)

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gopt.model.batch import new_batch
 from gopt.model.formulas import formula
 from gopt.model.graph import Node
 from gopt.model.operators import Operator
 from gopt.model.problem import Problem
-from gopt.model.tape import Tape, record
-from gopt.numerics.propagation import Propagation
+from gopt.model.tape import record
+from gopt.numerics.propagation import ranges_over
 from gopt.runtime.compiling import Array
 
 NARROW = 1e-3  # relative: a search that has split a side this far is drawn to something there
@@ -29,7 +28,7 @@ class Obstacles:
 
     def __init__(self, problem: Problem, searched_box: Array) -> None:
         self._model, self._searched = problem.model, problem.kept.tolist()
-        self._box = _ranges_over(problem.tape, searched_box)[problem.outputs]
+        self._box = ranges_over(problem.tape, searched_box)[problem.outputs]
         self._ranges = self._expression_ranges()
 
     def pole(self, anywhere: bool) -> str | None:
@@ -94,7 +93,7 @@ class Obstacles:
         margins = BESIDE * np.maximum(1.0, np.abs(np.clip(0.0, *self._box.T)))
         box = self._box + np.outer(margins, [-1.0, 1.0])
         box = np.clip(box, *np.hsplit(tape.outer[: len(box)], 2))
-        return dict(zip(expressions, _ranges_over(tape, box)[nodes], strict=True))
+        return dict(zip(expressions, ranges_over(tape, box)[nodes], strict=True))
 
     def _blow_ups(self) -> list[tuple[int, Node]]:
         """The operations that are unbounded though their arguments are not."""
@@ -135,15 +134,6 @@ class Obstacles:
     def _place_of(self, indices: Sequence[int]) -> str:
         sides = [_side(self._model.variables[index].name, *self._box[index].tolist()) for index in indices]
         return f"at {_listed(sides)}" if sides else "at every point"
-
-
-def _ranges_over(tape: Tape, box: Array) -> Array:
-    """The range of every node by plain interval evaluation, whatever the constraints say."""
-    batch = new_batch(tape, 1)
-    batch.ranges[0] = -math.inf, math.inf
-    batch.ranges[0, : len(box)] = box
-    Propagation(tape, passes=0)(batch)
-    return batch.ranges[0]
 
 
 def _is_narrow(low: float, high: float) -> bool:
