@@ -54,6 +54,7 @@ BRANCHERS = (
 HEURISTICS = (
     "primal.heuristics.moves:Anneal",
     "primal.heuristics.moves:SolveRelaxed",
+    "primal.heuristics.moves:SolveFromInside",
     "primal.heuristics.moves:RoundOff",
     "primal.heuristics.moves:CompleteNewest",
     "primal.heuristics.sub_problems:OuterApproximation",

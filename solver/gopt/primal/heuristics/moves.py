@@ -68,6 +68,22 @@ class SolveRelaxed(Heuristic):
         return np.where(moves, lower + random.random(len(point)) * (upper - lower), point)
 
 
+class SolveFromInside(Heuristic):
+    """Local search from the mean of the relaxations' points: a vertex often leaves it no way to improve."""
+
+    @classmethod
+    def build(cls, tools: Tools) -> Self | None:
+        return None if len(tools.integers) else cls(tools, 1.0)
+
+    def __call__(self) -> None:
+        tools = self.tools
+        if not tools.proposals or (ranges := tools.ranges_below(np.inf)) is None:
+            return
+        start = np.mean(tools.proposals, axis=0)
+        if (found := tools.completion.local_minimum(start, ranges, MAX_ITERATIONS)) is not None:
+            tools.completion.take(found)
+
+
 class RoundOff(Heuristic):
     """Rounds the integers of a relaxation's point one by one, and propagates each."""
 
